@@ -1,0 +1,1 @@
+"""The optimisation models, one file each. They are built here and never solved."""

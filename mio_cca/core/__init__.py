@@ -1,0 +1,1 @@
+"""The problem, the one support evaluator and the result."""

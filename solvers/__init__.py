@@ -1,0 +1,1 @@
+"""The solver interface, its registry and every built-in solver."""

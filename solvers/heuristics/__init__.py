@@ -1,0 +1,1 @@
+"""Methods that propose a support and prove nothing."""

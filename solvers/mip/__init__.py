@@ -1,0 +1,1 @@
+"""Formulations solved by mixed-integer back ends."""
