@@ -1,1 +1,53 @@
+"""Exact sparse CCA and sparse generalized eigenvalue problems, and fair comparisons of solvers.
+
+The public interface is the names in `__all__`. Submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mio_cca.errors import DataWarning, InputError, Interrupted, SolverError
+
+if TYPE_CHECKING:
+    from mio_cca.core.problem import Problem
+    from mio_cca.core.result import Result, Status
+    from mio_cca.data.catalogue import list_datasets, load_dataset
+    from mio_cca.solvers.solve import solve
+    from mio_cca.study.compare import compare
+
 __version__ = "0.1.0"
+__all__ = [
+    "DataWarning",
+    "InputError",
+    "Interrupted",
+    "Problem",
+    "Result",
+    "SolverError",
+    "Status",
+    "compare",
+    "list_datasets",
+    "load_dataset",
+    "solve",
+]
+
+# Imported on first use, so that `import mio_cca` and `mio-cca --help` stay quick.
+_HOMES = {
+    "Problem": "core.problem",
+    "Result": "core.result",
+    "Status": "core.result",
+    "compare": "study.compare",
+    "list_datasets": "data.catalogue",
+    "load_dataset": "data.catalogue",
+    "solve": "solvers.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mio_cca' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"mio_cca.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,99 @@
+"""Translating between a user's columns and the pencil's variables."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from mio_cca.core.evaluate import Point
+from mio_cca.core.problem import Problem, View
+from mio_cca.errors import InputError, did_you_mean
+
+
+def column_position(view: View, column: Any) -> int:
+    """Return the position of a column given by name or by 0-based position."""
+    if isinstance(column, str):
+        if column not in view.names:
+            hint = did_you_mean(column, view.names) or " Check its spelling."
+            raise InputError(f"{view.label} has no column named {column!r}.{hint}")
+        return view.names.index(column)
+    if isinstance(column, bool) or not isinstance(column, Integral):
+        raise InputError(f"Give a column by its name or 0-based position, not as {column!r}.")
+    if not 0 <= int(column) < len(view.names):
+        raise InputError(
+            f"{view.label} has no column {column}; positions run from 0 to {len(view.names) - 1}."
+        )
+    return int(column)
+
+
+def per_view(problem: Problem, parts: Any, label: str) -> list[list[Any]]:
+    """Return one list per view. With a single view, the outer list may be left out."""
+
+    def is_list(item: Any) -> bool:
+        return np.iterable(item) and not isinstance(item, str)
+
+    count = len(problem._views)
+    listed = list(parts) if is_list(parts) else None
+    if listed is not None and count == 1 and not any(map(is_list, listed)):
+        listed = [listed]
+    if listed is None or len(listed) != count or not all(map(is_list, listed)):
+        example = "([0, 2], [1, 3])" if count == 2 else "[0, 2]"
+        raise InputError(f"{label} needs one list per view, such as {example}.")
+    return [list(part) for part in listed]
+
+
+def to_variables(problem: Problem, support: Any, label: str) -> np.ndarray:
+    """Return a user's support as pencil variables, once it is known to be feasible."""
+    pencil, variables = problem._pencil, []
+    parts = per_view(problem, support, label)
+    for view, part, span, k in zip(problem._views, parts, pencil.views, pencil.k, strict=True):
+        positions = [column_position(view, column) for column in part]
+        members = np.flatnonzero(np.isin(view.usable, positions))
+        if not 1 <= len(members) <= k:
+            raise InputError(
+                f"{label} has {len(members)} non-constant column(s) of {view.label}, but it needs "
+                f"from 1 to k = {k}. Change it, or k."
+            )
+        variables.append(span.start + members)
+    return np.concatenate(variables)
+
+
+def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
+    """Return the fields of a `Result` that describe a point."""
+    pencil, samples = problem._pencil, problem._scores
+    support, weights, standardized, scores, loadings = [], [], [], [], []
+    for g, (view, span) in enumerate(zip(problem._views, pencil.views, strict=True)):
+        own = pencil.view_of[point.support] == g
+        columns = view.usable[point.support[own] - span.start]
+        raw, standard = np.zeros(len(view.names)), np.zeros(len(view.names))
+        raw[columns] = point.weights[own] / view.scale[columns]
+        to_unit = 1.0 if view.sd is None else view.sd[columns] / view.scale[columns]
+        standard[columns] = point.weights[own] * to_unit
+        support.append(columns)
+        weights.append(raw)
+        standardized.append(standard)
+        if samples is not None:
+            score = samples[:, point.support[own]] @ standard[columns]
+            score /= abs(score).max() or 1.0
+            score /= np.linalg.norm(score) or 1.0
+            loading = np.zeros(len(view.names))
+            loading[view.usable] = score @ samples[:, span.start : span.stop]
+            scores.append(score)
+            loadings.append(np.clip(loading / np.sqrt(len(score) - 1), -1, 1))
+    sign = _sign_of_largest(standardized[0])
+    return {
+        "support": tuple(support),
+        "selected": tuple(
+            tuple(view.names[j] for j in columns)
+            for view, columns in zip(problem._views, support, strict=True)
+        ),
+        "weights": tuple(sign * part + 0.0 for part in weights),
+        "standardized_weights": tuple(sign * part + 0.0 for part in standardized),
+        "loadings": tuple(sign * part + 0.0 for part in loadings) or None,
+        "correlation": float(np.clip(scores[0] @ scores[1], -1, 1)) if len(scores) == 2 else None,
+    }
+
+
+def _sign_of_largest(weights: np.ndarray) -> float:
+    size = abs(weights)
+    return float(np.sign(weights[np.argmax(size >= size.max() * (1 - 1e-12))]))

@@ -1,0 +1,112 @@
+"""What every solver returns."""
+
+import math
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mio_cca.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+class Status(StrEnum):
+    """Why a solve ended. Later releases may add members."""
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    TIME_LIMIT = "time_limit"
+    NODE_LIMIT = "node_limit"
+    INTERRUPTED = "interrupted"
+    INFEASIBLE = "infeasible"
+    ERROR = "error"
+    MEMORY_LIMIT = "memory_limit"
+    REFUTED = "refuted"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+class TracePoint(NamedTuple):
+    time: float
+    value: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """A support with its recomputed value, and what was proved about it.
+
+    `support`, `selected`, `weights`, `standardized_weights` and `loadings` have one entry per
+    view. `value` is None, and those are empty, only when there is no solution to report.
+    """
+
+    solver: str
+    status: Status
+    value: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    bound_source: str | None = None
+    route: str | None = None
+    nodes: int | None = None
+    seconds: float = 0.0
+    support: tuple[np.ndarray, ...] = ()
+    selected: tuple[tuple[str, ...], ...] = ()
+    weights: tuple[np.ndarray, ...] = ()
+    standardized_weights: tuple[np.ndarray, ...] = ()
+    loadings: tuple[np.ndarray, ...] | None = None
+    correlation: float | None = None
+    ridge: float = 0.0
+    floor_ridge: float = 0.0
+    trace: tuple[TracePoint, ...] = ()
+    notes: tuple[str, ...] = ()
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return plain data for strict JSON, in which an infinite gap becomes None."""
+        data = {item.name: _plain(getattr(self, item.name)) for item in fields(self)}
+        return {"format_version": FORMAT_VERSION, **data}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Result":
+        """Rebuild a result from `to_dict` or `--json` output of this or an earlier release."""
+        version = data.get("format_version") if isinstance(data, dict) else None
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"This is not a result in format {FORMAT_VERSION}: its format_version is "
+                f"{version!r}. If a later release of mio_cca wrote it, upgrade."
+            )
+        known = {item.name: data[item.name] for item in fields(cls) if item.name in data}
+        try:
+            known["status"] = Status(known["status"])
+            known["support"] = tuple(np.array(part, np.intp) for part in known["support"])
+            for name in ("weights", "standardized_weights", "loadings"):
+                if known[name] is not None:
+                    known[name] = tuple(np.array(part, float) for part in known[name])
+            known["selected"] = tuple(map(tuple, known["selected"]))
+            known["trace"] = tuple(TracePoint(*point) for point in known["trace"])
+            known["notes"] = tuple(known["notes"])
+            if known["gap"] is None and None not in (known["value"], known["bound"]):
+                known["gap"] = math.inf
+            return cls(**known)
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"This result is damaged ({error!r}); save it again.") from error
+
+    def __repr__(self) -> str:
+        shown = ("solver", "status", "value", "bound", "gap", "nodes", "selected")
+        listed = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
+        return f"Result({listed}, seconds={self.seconds:.3g})"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Status) else value

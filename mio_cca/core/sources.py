@@ -1,0 +1,84 @@
+"""Where a pencil's entries come from: stored matrices, or samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mio_cca.core.pencil import Matrices
+
+
+def _identity_rows(indices: np.ndarray, size: int) -> np.ndarray:
+    rows = np.zeros((len(indices), size))
+    rows[np.arange(len(indices)), indices] = 1
+    return rows
+
+
+@dataclass(eq=False)
+class StoredMatrices:
+    A: np.ndarray
+    B: np.ndarray | None  # None is the identity.
+    least: float = 1.0
+    joint_least: float | None = None
+
+    def rows(self, indices: np.ndarray) -> Matrices:
+        B = _identity_rows(indices, len(self.A)) if self.B is None else self.B[indices]
+        return self.A[indices], B
+
+    def diagonal(self) -> np.ndarray:
+        return np.diag(self.A).copy()
+
+    def least_eigenvalue(self) -> float:
+        return self.least
+
+
+@dataclass(eq=False)
+class TwoViews:
+    """CCA of standardised samples, whose first `split` columns are the first view."""
+
+    scores: np.ndarray
+    split: int
+    identity_metric: bool
+
+    @property
+    def joint_least(self) -> float | None:
+        return None if self.identity_metric else 0.0
+
+    def rows(self, indices: np.ndarray) -> Matrices:
+        n, size = self.scores.shape
+        whole = len(indices) == size and (indices == np.arange(size)).all()
+        A = (self.scores if whole else self.scores[:, indices]).T @ self.scores
+        A /= n - 1
+        within = (indices < self.split)[:, None] == (np.arange(size) < self.split)
+        B = _identity_rows(indices, size) if self.identity_metric else np.where(within, A, 0.0)
+        A[within] = 0
+        return A, B
+
+    def diagonal(self) -> np.ndarray:
+        return np.zeros(self.scores.shape[1])
+
+    def least_eigenvalue(self) -> float:
+        if self.identity_metric:
+            return 1.0
+        n = len(self.scores)
+        views = np.hsplit(self.scores, [self.split])
+        if any(view.shape[1] >= n for view in views):
+            return 0.0
+        return min(float(np.linalg.eigvalsh(view.T @ view)[0]) / (n - 1) for view in views)
+
+
+@dataclass(eq=False)
+class OneView:
+    """PCA of centred samples."""
+
+    centred: np.ndarray
+    joint_least: None = None
+
+    def rows(self, indices: np.ndarray) -> Matrices:
+        n, size = self.centred.shape
+        return self.centred[:, indices].T @ self.centred / (n - 1), _identity_rows(indices, size)
+
+    def diagonal(self) -> np.ndarray:
+        return np.einsum("ij,ij->j", self.centred, self.centred) / (len(self.centred) - 1)
+
+    def least_eigenvalue(self) -> float:
+        return 1.0

@@ -1,0 +1,96 @@
+"""Several solvers on one problem, under the same limits."""
+
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from mio_cca.core.options import Limits
+from mio_cca.core.problem import Problem
+from mio_cca.core.result import Result, Status
+from mio_cca.errors import InputError, Interrupted
+from mio_cca.solvers.registry import find_solver
+from mio_cca.solvers.solve import Job, check_problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DEFAULT_SOLVERS = ("eigen-bnb", "cover/pyomo/highs", "stepwise", "swap")
+COMMON_GAP = 1e-4
+COLUMNS = (
+    "solver", "route", "status", "value", "bound", "gap", "nodes", "seconds",
+    "bound_source", "selected", "notes",
+)  # fmt: skip
+
+
+def compare(
+    problem: Problem,
+    solvers: Sequence[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> "pd.DataFrame":
+    """Run each solver in turn with the same limits and gap, and return a row for each.
+
+    The gap defaults to 1e-4. A solver that refuses the problem or fails gets a row with the
+    status `error` and the reason in `notes`; the others still run.
+    """
+    import pandas as pd
+
+    results = compare_results(
+        problem,
+        solvers,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        gap=gap,
+        threads=threads,
+        seed=seed,
+        progress=progress,
+    )
+    table = pd.DataFrame({name: [getattr(row, name) for row in results] for name in COLUMNS})
+    table["status"] = [str(row.status) for row in results]
+    table["notes"] = [" ".join(row.notes) for row in results]
+    return table.astype({"value": float, "bound": float, "gap": float, "nodes": "Int64"})
+
+
+def compare_results(
+    problem: Problem,
+    solvers: Sequence[str] | None = None,
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> list[Result]:
+    """Like `compare`, as a list of results."""
+    check_problem(problem)
+    names = DEFAULT_SOLVERS if solvers is None else solvers
+    chosen = [find_solver(name) for name in ([names] if isinstance(names, str) else names)]
+    if not chosen:
+        raise InputError("The list of solvers is empty; name at least one, such as 'eigen-bnb'.")
+    gap = COMMON_GAP if gap is None else gap
+    limits = Limits.checked(time_limit, node_limit, gap, threads, seed)
+    problem._pencil.magnitude  # noqa: B018  The first solver is not to pay for shared matrices.
+    results: list[Result] = []
+    for solver in chosen:
+        try:
+            results.append(_row(Job(problem, solver, limits, solver.Settings()), progress))
+        except Interrupted as stop:
+            raise Interrupted(stop.result, [*results, stop.result]) from None
+    return results
+
+
+def _row(job: Job, progress: bool | None) -> Result:
+    began = time.perf_counter()
+    try:
+        return job.carry_out(progress)
+    except Exception as error:
+        status = Status.MEMORY_LIMIT if isinstance(error, MemoryError) else Status.ERROR
+        reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        seconds = time.perf_counter() - began
+        return Result(solver=job.solver.name, status=status, seconds=seconds, notes=(reason,))

@@ -1,0 +1,190 @@
+"""One solve in progress: its clock, its incumbent and its bound."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mio_cca.core import rounding
+from mio_cca.core.evaluate import Point, evaluate
+from mio_cca.core.options import Limits
+from mio_cca.core.pencil import Indices
+from mio_cca.core.problem import Problem
+from mio_cca.core.result import Status, TracePoint
+from mio_cca.errors import SolverError
+
+T = TypeVar("T")
+POLL_SECONDS = 0.02
+
+
+class Stop(Exception):
+    """Unwinds a solver that has reached a limit."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Run:
+    """The record that a solver writes to, so that a result exists whenever it is stopped."""
+
+    def __init__(
+        self, problem: Problem, limits: Limits, settings: Any, start: np.ndarray | None = None
+    ) -> None:
+        self.problem, self.pencil = problem, problem._pencil
+        self.limits, self.settings, self.start = limits, settings, start
+        self.best: Point | None = None
+        self.bound = math.inf
+        self.bound_source: str | None = None
+        self.route: str | None = None
+        self.nodes: int | None = None
+        self.trace: list[TracePoint] = []
+        self.notes: list[str] = []
+        self.details: dict[str, Any] = {}
+        self.share_done: float | None = None  # An estimate, for the progress bar.
+        self.interrupted = False
+        self.watcher: Callable[[Run], None] | None = None
+        self._bounds: list[tuple[float, str, float]] = []
+        self.rounded_value = -math.inf  # The least number that rounding puts above every offer.
+        self._began = time.perf_counter()
+
+    def restart_clock(self) -> None:
+        self._began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.limits.time - self.seconds)
+
+    @property
+    def nodes_left(self) -> float:
+        return max(0, self.limits.nodes - (self.nodes or 0))
+
+    @property
+    def value(self) -> float:
+        return -math.inf if self.best is None else self.best.value
+
+    @property
+    def threshold(self) -> float:
+        """The bound that would prove the incumbent optimal, within the requested gap."""
+        if self.best is None:
+            return -math.inf
+        # A hair inside the gap, so that it is still met when recomputed.
+        allowed = self.limits.gap * abs(self.value) * (1 - 1e-6)
+        return max(self.value + allowed, self.rounded_value)
+
+    @property
+    def gap(self) -> float:
+        """(bound - value) / |value|, and 0 when rounding cannot tell the two apart."""
+        if self.best is None:
+            return math.inf
+        if self.bound <= self.value + 1.5 * (self.rounded_value - self.value):
+            return 0.0
+        return (self.bound - self.value) / abs(self.value) if self.value else math.inf
+
+    @property
+    def closed(self) -> bool:
+        return self.gap <= self.limits.gap
+
+    def offer(self, support: Indices, *, replace: bool = False) -> float:
+        """Evaluate a support, keep it if it is the best so far, and return its value."""
+        members = np.unique(np.asarray(support, dtype=np.intp))
+        inside = len(members) > 0 and members[0] >= 0 and members[-1] < self.pencil.size
+        if not (inside and self.pencil.fits(members)):
+            raise SolverError(
+                f"The solver proposed the variables {members.tolist()}, but each view needs from 1 "
+                f"to k = {self.pencil.k} of the {self.pencil.size}. This is a fault in the solver."
+            )
+        point = evaluate(self.pencil, members)
+        self.rounded_value = max(self.rounded_value, point.value + rounding.floor(self.pencil, point))
+        if point.value > self.value:
+            self.best = point
+            self._settle_bound()
+            self._record()
+        elif replace:
+            self.best = point
+        return point.value
+
+    def prove(self, bound: float, source: str, tolerance: float = 0.0) -> None:
+        """Record that no support exceeds `bound`, to within its source's absolute tolerance."""
+        before = self.bound
+        self._bounds.append((float(bound), source, tolerance))
+        self._settle_bound()
+        if self.bound != before:
+            self._record()
+
+    def _settle_bound(self) -> None:
+        """Withdraw each claim that the incumbent beats, and take the best of the others."""
+        slack = max(0.0, self.rounded_value - self.value) if self.best else 0.0
+        standing = []
+        for claim in self._bounds:
+            bound, source, tolerance = claim
+            if bound + tolerance + slack >= self.value:
+                standing.append(claim)
+            elif not math.isnan(bound):
+                self.details["withdrawn_bound"] = bound
+                self.notes.append(
+                    f"A bound of {bound:.9g} ({source}) was withdrawn, because a support "
+                    f"reaches {self.value:.9g}."
+                )
+        self._bounds = standing
+        bound, source, _ = min(standing, default=(math.inf, "", 0.0))
+        self.bound, self.bound_source = max(bound, self.value), source or None
+
+    def _record(self) -> None:
+        value = None if self.best is None else self.value
+        bound = self.bound if math.isfinite(self.bound) else None
+        if not self.trace or self.trace[-1][1:] != (value, bound):
+            self.trace.append(TracePoint(self.seconds, value, bound))
+
+    def count(self, nodes: int) -> None:
+        self.nodes = (self.nodes or 0) + nodes
+
+    def check(self) -> None:
+        """Raise at Ctrl-C or the time limit, and let the progress display move."""
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if self.seconds >= self.limits.time:
+            raise Stop(Status.TIME_LIMIT)
+        if self.watcher:
+            self.watcher(self)
+
+    def check_nodes(self) -> None:
+        """Like `check`, for a solver that is about to open another node."""
+        self.check()
+        if self.nodes_left <= 0:
+            raise Stop(Status.NODE_LIMIT)
+
+    def supervise(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
+        """Run native code on another thread, and cancel it at Ctrl-C or the time limit.
+
+        What the cancelled work returns is still handed back; the next `check` then raises.
+        """
+        outcome: dict[str, Any] = {}
+        done = threading.Event()
+
+        def carry_out() -> None:
+            try:
+                outcome["value"] = work()
+            except BaseException as error:
+                outcome["error"] = error
+            finally:
+                done.set()
+
+        threading.Thread(target=carry_out, name="mio-cca-native").start()
+        while not done.is_set():
+            try:
+                if self.interrupted or self.seconds >= self.limits.time:
+                    cancel()
+                if not done.wait(POLL_SECONDS) and self.watcher:
+                    self.watcher(self)
+            except KeyboardInterrupt:
+                self.interrupted = True
+        if "error" in outcome:
+            raise outcome["error"]
+        return outcome["value"]

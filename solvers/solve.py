@@ -1,0 +1,180 @@
+"""`solve`: check the request, run one solver under its limits, and recompute what it claims."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from mio_cca.core import rounding
+from mio_cca.core.columns import in_user_terms, to_variables
+from mio_cca.core.evaluate import best_smallest_support, first_of_twins
+from mio_cca.core.options import Limits, parse_settings
+from mio_cca.core.problem import Problem
+from mio_cca.core.result import Result, Status
+from mio_cca.errors import InputError, Interrupted
+from mio_cca.solvers.interface import Solver
+from mio_cca.solvers.progress import shown
+from mio_cca.solvers.registry import DEFAULT, all_solvers, find_solver
+from mio_cca.solvers.run import Run, Stop
+
+ROOT_BOUND = "the whole pencil, without a search"
+_thread_pools: dict[str, ThreadpoolController] = {}
+
+
+def solve(
+    problem: Problem,
+    solver: str = DEFAULT,
+    *,
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    gap: float | None = None,
+    threads: int = 1,
+    seed: int = 0,
+    start: Any = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a problem with the named solver.
+
+    A limit raises nothing: the result holds the best support so far and, from an exact solver,
+    a valid bound. `gap` is relative, and defaults to 1e-8, or 1e-4 for back ends. `start` is a
+    known support, as one list of columns per view. `options` are the solver's own.
+    Ctrl-C raises `Interrupted`, which carries the result so far.
+    """
+    check_problem(problem)
+    chosen = find_solver(solver)
+    gap = chosen.default_gap if gap is None else gap
+    job = Job(
+        problem,
+        chosen,
+        Limits.checked(time_limit, node_limit, gap, threads, seed),
+        parse_settings(chosen.Settings, options, chosen.name),
+        None if start is None else to_variables(problem, start, "start"),
+    )
+    return job.carry_out(progress)
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Expected a Problem, not {type(problem).__name__}. "
+            "Build one first, such as with Problem.cca(X, Y, k=(3, 3))."
+        )
+
+
+@dataclass(frozen=True)
+class Job:
+    """A checked request for one solver."""
+
+    problem: Problem
+    solver: Solver
+    limits: Limits
+    settings: Any
+    start: np.ndarray | None = None
+
+    def carry_out(self, progress: bool | None) -> Result:
+        self._check_accepted()
+        run = Run(self.problem, self.limits, self.settings, self.start)
+        status = Status.FEASIBLE
+        try:
+            with _noting_ctrl_c(run):
+                self.solver.prepare()
+                with self._thread_limit(), shown(run, self.solver.name, progress):
+                    run.restart_clock()
+                    self._begin(run)
+                    self.solver.search(run)
+        except Stop as stop:
+            status = stop.status
+        except KeyboardInterrupt:
+            run.interrupted = True
+        except Exception:
+            # Native code can turn Ctrl-C into an error of its own.
+            if not run.interrupted:
+                raise
+        result = self._result(run, Status.INTERRUPTED if run.interrupted else status)
+        if run.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def _check_accepted(self) -> None:
+        kind, solver = self.problem.kind, self.solver
+        if kind not in solver.kinds:
+            others = [s.name for s in all_solvers() if kind in s.kinds and "/" not in s.name]
+            raise InputError(
+                f"{solver.name} takes {' and '.join(solver.kinds)} problems, not {kind}. "
+                f"Use one of {', '.join(others)}."
+            )
+        solver.check(self.problem, self.settings)
+
+    def _thread_limit(self) -> Any:
+        # Finding the pools takes milliseconds, and a solver's imports may bring new ones.
+        if self.solver.name not in _thread_pools:
+            _thread_pools[self.solver.name] = ThreadpoolController()
+        return _thread_pools[self.solver.name].limit(limits=self.limits.threads)
+
+    def _begin(self, run: Run) -> None:
+        if self.start is not None:
+            run.offer(self.start)
+        if self.solver.exact:
+            run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
+
+    def _result(self, run: Run, status: Status) -> Result:
+        if math.isinf(run.bound):
+            self._begin(run)  # Ctrl-C came before the search.
+        if run.best is None:
+            run.offer(best_smallest_support(run.pencil))
+            run.notes.append(
+                "The solver stopped without a support, so this is the best with one variable "
+                "in each view."
+            )
+        assert run.best is not None
+        earliest = first_of_twins(run.pencil, run.best.support)
+        if not np.array_equal(earliest, run.best.support):
+            run.offer(earliest, replace=True)
+        if run.pencil.floor_ridge:
+            run.notes.append(f"B is singular, so a ridge of {run.pencil.floor_ridge:g} was added.")
+        proved = math.isfinite(run.bound)
+        if run.closed:
+            status = Status.OPTIMAL
+        return Result(
+            solver=self.solver.name,
+            status=status,
+            value=run.value,
+            bound=run.bound if proved else None,
+            gap=run.gap if proved else None,
+            bound_source=run.bound_source,
+            route=run.route,
+            nodes=run.nodes,
+            ridge=run.pencil.ridge,
+            floor_ridge=run.pencil.floor_ridge,
+            trace=tuple(run.trace),
+            notes=tuple(run.notes),
+            details=run.details,
+            **in_user_terms(self.problem, run.best),
+            seconds=run.seconds,
+        )
+
+
+@contextmanager
+def _noting_ctrl_c(run: Run) -> Iterator[None]:
+    """Mark the run at Ctrl-C, because compilers and back ends may swallow the exception."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def note(*_: object) -> None:
+        run.interrupted = True
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

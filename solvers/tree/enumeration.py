@@ -1,0 +1,60 @@
+"""Brute force: the yardstick of correctness for every other solver."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+import numpy as np
+
+from mio_cca.core.pencil import Pencil
+from mio_cca.errors import InputError
+from mio_cca.solvers.interface import Solver
+from mio_cca.solvers.run import Run
+
+ENTRIES_PER_BATCH = 100_000
+MOST_WITHOUT_LIMIT = 10**9
+
+
+class Enumerate(Solver):
+    """Evaluates every support of full size, since adding a variable never lowers a value."""
+
+    name = "enumerate"
+    summary = "Every support in turn; for small problems and for checking"
+    exact = True
+
+    def search(self, run: Run) -> None:
+        pencil = run.pencil
+        total = math.prod(map(math.comb, map(len, pencil.views), pencil.k))
+        if total > MOST_WITHOUT_LIMIT and run.limits.time == run.limits.nodes == math.inf:
+            raise InputError(
+                f"enumerate would try about 10^{math.log10(total):.0f} supports, which takes "
+                "hours at least. Use 'eigen-bnb', or set a time limit."
+            )
+        run.route, run.nodes = "enumeration", 0
+        supports = _supports(pencil)
+        batch_size = max(1, ENTRIES_PER_BATCH // sum(pencil.k) ** 2)
+        while run.nodes < total:
+            run.check_nodes()
+            batch = np.array(list(islice(supports, int(min(batch_size, run.nodes_left)))))
+            values = _values(pencil, batch)
+            if values.max() > run.value:
+                run.offer(batch[values.argmax()])
+            run.count(len(batch))
+            run.share_done = run.nodes / total
+        run.prove(run.rounded_value, "every support, in floating point")
+
+
+def _supports(pencil: Pencil) -> Iterator[tuple[int, ...]]:
+    # itertools.product would first store every combination of each view.
+    for first in combinations(pencil.views[0], pencil.k[0]):
+        if len(pencil.views) == 1:
+            yield first
+        else:
+            for second in combinations(pencil.views[1], pencil.k[1]):
+                yield first + second
+
+
+def _values(pencil: Pencil, supports: np.ndarray) -> np.ndarray:
+    grid = supports[:, :, None], supports[:, None, :]
+    whiten = np.linalg.inv(np.linalg.cholesky(pencil.B[grid]))
+    return np.linalg.eigvalsh(whiten @ pencil.A[grid] @ whiten.mT)[:, -1]

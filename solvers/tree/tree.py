@@ -1,0 +1,123 @@
+"""One search tree: the arrays that the kernels work on, and what Python does with them."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from mio_cca.core import rounding
+from mio_cca.core.pencil import Pencil
+from mio_cca.solvers.compiled import announcing_compilation
+from mio_cca.solvers.tree import node
+from mio_cca.solvers.tree.node import Stack
+
+UNLIMITED = 2**62
+
+
+def _stack(size: int, most: int) -> Stack:
+    """Allocate for `size` variables. A node with room for two has no children."""
+    levels = max(1, most - 1)
+    ends = np.cumsum((size - np.arange(levels)) ** 2)
+    level = np.zeros((levels, 8), np.int64)
+    level[1:, node.OFFSET] = ends[:-1]
+    return Stack(
+        schur=np.empty(ends[-1]),
+        level=level,
+        variable=np.zeros((levels, size), np.int64),
+        child=np.zeros((levels, size), np.int64),
+        state=np.zeros(7, np.int64),
+        factor=np.empty(size * size),
+        real=np.empty((4, size)),
+        whole=np.empty((2, size), np.uint32),
+    )
+
+
+@cache
+def prepare() -> None:
+    stack = _stack(3, 3)
+    stack.state[node.DEPTH] = -1
+    with announcing_compilation():
+        node.search(stack, 0.0, 0, 0)
+        stack.level[0, node.TAKEN] = 1
+        node.descend(stack, 0)
+        node.examine(stack, 0, 0.0)
+
+
+class Tree:
+    """A resumable proof that no support exceeds `threshold`, branching on one view first."""
+
+    def __init__(self, pencil: Pencil, view: int, threshold: float) -> None:
+        self.pencil, self.view = pencil, view
+        self.stack = _stack(pencil.size, sum(pencil.k))
+        self.state = self.stack.state
+        root = self.stack.level[0]
+        root[node.FREE], root[node.FREE_FIRST] = pencil.size, len(pencil.views[view])
+        root[node.ROOM_FIRST] = pencil.k[view]
+        root[node.ROOM_SECOND] = sum(pencil.k) - pencil.k[view]
+        self.stack.variable[0] = np.roll(np.arange(pencil.size), -pencil.views[view].start)
+        self.state[node.ENTERING] = 1
+        self.raise_threshold(threshold)
+
+    @property
+    def nodes(self) -> int:
+        return int(self.state[node.NODES])
+
+    @property
+    def work(self) -> int:
+        """Multiplications so far, roughly: a measure of time that is the same on every run."""
+        return int(self.state[node.WORK])
+
+    def raise_threshold(self, t: float) -> None:
+        """Rebuild S along the current path. What was pruned stays so, as tB - A grows with t."""
+        pencil, stack = self.pencil, self.stack
+        self.threshold = t
+        # Scaling by a power of two is exact, and keeps the minors' products within range.
+        unit = 2.0 ** -math.frexp(abs(t) * pencil.b_diagonal + pencil.magnitude)[1]
+        self.extra_margin = unit * rounding.margin(pencil, t, pencil.size)
+        M = unit * rounding.lowered(pencil, t)
+        start = pencil.views[self.view].start
+        stack.schur[: M.size] = (np.roll(M, -start, axis=(0, 1)) if start else M).ravel()
+        for depth in range(self.state[node.DEPTH]):
+            node.descend(stack, depth)
+
+    def advance(self, nodes: float, work: float) -> int:
+        """Search within the two budgets, and return FINISHED, PAUSED or VIOLATED."""
+        node_stop = int(min(self.nodes + nodes, UNLIMITED))
+        work_stop = int(min(self.work + work, UNLIMITED))
+        return node.search(self.stack, self.extra_margin, node_stop, work_stop)
+
+    def halt(self) -> None:
+        """From another thread: make `advance` return at once, even from inside a node."""
+        self.state[node.HALT] = 1
+
+    def suspect(self, depth: int | None = None) -> list[int]:
+        """Return the variables on which the last node failed."""
+        stack = self.stack
+        depth = int(self.state[node.DEPTH]) if depth is None else depth
+        members = [
+            stack.variable[d, stack.child[d, stack.level[d, node.TAKEN] - 1]] for d in range(depth)
+        ]
+        failed = self.state[[node.CULPRIT, node.PARTNER]]
+        return [int(j) for j in (*members, *stack.variable[depth, failed[failed >= 0]])]
+
+    def dive(self, rng: np.random.Generator) -> tuple[float, list[int] | None]:
+        """Walk one random path of a fresh tree.
+
+        Return Knuth's unbiased estimate of the whole tree's work, and any suspect support met.
+        """
+        stack, level = self.stack, self.stack.level
+        estimate, copies = 0.0, 1.0
+        for depth in range(len(level)):
+            before = self.work
+            holds = node.examine(stack, depth, self.extra_margin)
+            self.state[node.NODES] += 1
+            estimate += copies * (self.work - before)
+            if not holds:
+                return estimate, self.suspect(depth)
+            children = int(level[depth, node.CHILDREN])
+            if not children:
+                break
+            copies *= children
+            level[depth, node.TAKEN] = 1 + int(rng.random() * children)
+            node.descend(stack, depth)
+        return estimate, None
