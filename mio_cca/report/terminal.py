@@ -1,0 +1,118 @@
+"""One result, or a comparison of several, for reading in a terminal."""
+
+from collections.abc import Sequence
+
+from mio_cca.core.problem import Problem
+from mio_cca.core.result import Result
+from mio_cca.report import formats
+from mio_cca.report.screen import Screen
+
+_TITLES = {
+    "cca": "Sparse CCA",
+    "diagonal-cca": "Sparse diagonal CCA",
+    "pca": "Sparse PCA",
+    "sgep": "Sparse generalized eigenvalue problem",
+}
+_FIGURES = ("value", "bound", "gap", "nodes", "seconds")
+
+
+def show_result(problem: Problem, result: Result, screen: Screen) -> None:
+    """Print what a solver found and proved, then the selected variables and the notes."""
+    _show_problem(problem, screen)
+    facts = {
+        "solver": result.solver,
+        "route": result.route,
+        "status": str(result.status),
+        **dict(zip(_FIGURES, _figures(result), strict=True)),
+    }
+    if result.bound is not None and result.bound_source:
+        facts["bound"] = f"{facts['bound']} (rests on: {result.bound_source})"
+    # Only with a ridge, or in diagonal CCA, is this another figure than the value.
+    if result.correlation is not None and formats.value(result.correlation) != facts["value"]:
+        facts["correlation"] = formats.value(result.correlation)
+    for label, text in facts.items():
+        if text:
+            screen.line(text, label=f"{label:<13}")
+    if result.value is not None:
+        screen.line()
+        _show_weights(problem, result, screen)
+    _show_notes(result.notes, screen)
+
+
+def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen) -> None:
+    """Print a row for each solver, then what each selected and their notes."""
+    _show_problem(problem, screen)
+    header = ["solver", "route", "status", *_FIGURES]
+    rows = [[r.solver, r.route or formats.ABSENT, str(r.status), *_figures(r)] for r in results]
+    routes = []
+    if not screen.fits(header, rows):
+        routes = [(r.solver, r.route) for r in results if r.route]
+        for row in (header, *rows):
+            del row[1]
+    screen.table(header, rows, right=_FIGURES)
+    if routes:
+        screen.line()
+        screen.table(["solver", "route"], routes)
+
+    agreeing: dict[tuple[tuple[int, ...], ...], list[Result]] = {}
+    for result in results:
+        if result.value is not None:
+            agreeing.setdefault(tuple(map(tuple, result.support)), []).append(result)
+    for group in agreeing.values():
+        screen.line()
+        screen.line(f"Selected by {', '.join(result.solver for result in group)}", style="bold")
+        for view, names in zip(_view_names(problem), group[0].selected, strict=True):
+            screen.line(", ".join(map(str, names)), label=f"  {view}: " if view else "  ")
+
+    authors: dict[str, list[str]] = {}
+    for result in results:
+        for note in result.notes:
+            authors.setdefault(note, []).append(result.solver)
+    _show_notes([f"{', '.join(by)}: {note}" for note, by in authors.items()], screen)
+
+
+def _show_problem(problem: Problem, screen: Screen) -> None:
+    parts = [] if problem.n_samples is None else [f"{problem.n_samples:,} samples"]
+    parts.append(" + ".join(f"{len(names):,}" for names in problem.names) + " variables")
+    parts.append("k = " + ",".join(map(str, problem.k)))
+    if problem.ridge:
+        parts.append(f"ridge {problem.ridge:g}")
+    screen.line(f"{_TITLES.get(problem.kind, problem.kind)}: {', '.join(parts)}", style="bold")
+    screen.line()
+
+
+def _figures(result: Result) -> list[str]:
+    return [
+        formats.value(result.value),
+        formats.bound(result.bound),
+        formats.gap(result.gap),
+        formats.count(result.nodes),
+        formats.seconds(result.seconds),
+    ]
+
+
+def _view_names(problem: Problem) -> Sequence[str]:
+    return ("x", "y") if len(problem.names) == 2 else ("",)
+
+
+def _show_weights(problem: Problem, result: Result, screen: Screen) -> None:
+    numbers = ["weight", "standardised weight"] + ["loading"] * (result.loadings is not None)
+    rows = []
+    for view, label in enumerate(_view_names(problem)):
+        for name, j in zip(result.selected[view], result.support[view], strict=True):
+            row = [label] if label else []
+            row.append(str(name))
+            row.append(formats.weight(result.weights[view][j]))
+            row.append(formats.weight(result.standardized_weights[view][j]))
+            if result.loadings is not None:
+                row.append(formats.correlation(result.loadings[view][j]))
+            rows.append(row)
+    header = ["view"] * (len(problem.names) == 2) + ["variable", *numbers]
+    screen.table(header, rows, right=numbers)
+
+
+def _show_notes(notes: Sequence[str], screen: Screen) -> None:
+    if notes:
+        screen.line()
+    for note in notes:
+        screen.line(note, label="Note: ")
