@@ -1,0 +1,3 @@
+from mio_cca.cli.app import main
+
+main()

@@ -1,0 +1,46 @@
+"""The `mio-cca` program. Commands import the numerical code when they run, so help is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from mio_cca import __version__
+from mio_cca.cli.command import command
+from mio_cca.cli.compare import compare
+from mio_cca.cli.datasets import datasets
+from mio_cca.cli.solve import solve
+from mio_cca.cli.solvers import solvers
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for function in (solve, compare, solvers, datasets):
+    app.command()(command(function))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"mio-cca {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Solve sparse CCA and its relatives exactly, and compare solvers."""
+
+
+def main() -> None:
+    """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the locale cannot write
+    app(prog_name="mio-cca")
