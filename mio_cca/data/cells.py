@@ -12,12 +12,15 @@ _PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity)", re.ASC
 _GROUP_MARKS = " '\u2019\u00a0\u2009\u202f"
 _GROUPED = re.compile(rf"[+-]?[1-9]\d{{0,2}}([,{_GROUP_MARKS}]\d{{3}})+(\.\d*)?")
 _UNGROUP = str.maketrans("", "", "," + _GROUP_MARKS)
+# The typographic minus, and the full-width forms of East Asian keyboards.
+_TO_ASCII = {0x2212: "-"} | {ord(sign) + 0xFEE0: sign for sign in "0123456789+-.,"}
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
 def to_number(cell: str, decimal: str) -> float | None:
     """Read a cell with this decimal mark, allowing digits in groups of three."""
-    cell = cell.replace("\u2212", "-")
+    if not cell.isascii():
+        cell = cell.translate(_TO_ASCII)
     if decimal == ",":
         cell = cell.translate(_SWAP_MARKS)
     if _PLAIN.fullmatch(cell):

@@ -66,7 +66,9 @@ def to_frame(table: Table, columns: Sequence[int], *, code_text: bool = True) ->
         else:
             numbers = _read_numbers(table, j, levels)
         if words := [level for level in levels if numbers[level] is None]:
-            faults.append(f"{words[0]!r} at {table.place(list(cells).index(words[0]), j)}")
+            fault = f"{words[0]!r} at {table.place(list(cells).index(words[0]), j)}"
+            others = f" (also {first_few(map(repr, words[1:]), 3)})" if words[1:] else ""
+            faults.append(fault + others)
         else:
             values[:, i] = cells.map(numbers).to_numpy(float)
     if faults:

@@ -49,6 +49,8 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
     body = [row for row in rows[len(rows) // 2 :] if len(row) == width]
     columns = list(zip(*body, strict=True))
     used = [j for j, column in enumerate(columns) if any(column)]
+    if not used:
+        raise InputError(f"{source} has no rows of data. It should hold a table of numbers.")
     numeric = [j for j in used if _mostly_numbers(columns[j][-9:])]
 
     def is_data(i: int) -> bool:
@@ -102,6 +104,8 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
 
     names = rows[header]
     if len(names) == width - 1 and (used[-1] == width - 1 or names[-1] == ""):
+        if separator == "," and 0 in numeric:
+            _refuse_commas_in_numbers(records[header:], source)
         names = ["", *names]  # R gives the column of row names no header
     return Head(names + [""] * (width - len(names)), titles, header + 1, width, numeric)
 
@@ -117,6 +121,18 @@ def _mostly_numbers(cells: tuple[str, ...] | list[str]) -> bool:
 def _recurs(row: list[str], below: list[list[str]]) -> bool:
     """Whether every cell of a row occurs again in its column, as no name would."""
     return all(any(cell in other[j : j + 1] for other in below) for j, cell in enumerate(row))
+
+
+def _refuse_commas_in_numbers(records: list[Record], source: str) -> None:
+    """Under a short header, 1,500 could be a row name and a value, or one number."""
+    header, *body = records
+    labels = [record.text.partition(",")[0].strip() for record in body]
+    counters = ([str(row + first) for row in range(len(labels))] for first in (0, 1))
+    if all(map(is_number, labels)) and labels not in counters:
+        raise InputError(
+            f"{source}, line {header.line} has one name fewer than the rows have cells. If the "
+            "first column holds ids, name it; if numbers contain commas, save them without."
+        )
 
 
 def _refuse_names_with_spaces(row: list[str], record: Record, width: int, source: str) -> None:
@@ -160,9 +176,11 @@ def _is_header_of_numbers(
 
     top, rest = values(row), [values(other) for other in below[:10]]
     stands_out = is_whole(top) and not any(map(is_whole, rest))
-    if stands_out and top == list(range(len(numeric))) and row[numeric[0]] == "0":
+    counts_up = len(top) > 1 and [row[j] for j in numeric] == list(map(str, range(len(top))))
+    if counts_up and (stands_out or len(top) >= 5):
         return True  # what pandas writes for unnamed columns
-    if is_sorted(top) and (stands_out or (len(top) >= 8 and not any(map(is_sorted, rest)))):
+    is_unlikely = (len(top) >= 8 or (counts_up and len(top) > 2)) and not any(map(is_sorted, rest))
+    if is_sorted(top) and (stands_out or is_unlikely):
         raise InputError(
             f"{where} ({first_few(row)}) could be a header or the first sample. "
             "Give the columns names that begin with a letter."

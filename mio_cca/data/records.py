@@ -47,7 +47,7 @@ def count_cells(text: str, separator: str) -> int:
 
 def find_records(lines: list[str], source: str) -> list[Record]:
     """Return the records that hold anything. A line break inside quotes becomes a space."""
-    empty = re.compile(r'[\s,;|"]*')
+    empty = re.compile(r'[\s,;|"]*|```\w*\s*')  # or the fence around a pasted table
     opens_quote = re.compile(r'(^|[\s,;|])"(?![,;|\t]|$)[^"]*(""[^"]*)*$')
     records = []
     numbered = enumerate(lines, start=1)

@@ -42,8 +42,8 @@ def read_two_files(
             is_wanted = table.name(column) in (names or ())
             if not is_wanted and all(other.column != column for other in known):
                 known.append(id_column(table, column))
-    order = pair_rows(tables[0], tables[1], ids[0], ids[1])
     frames = [_view(*each) for each in zip(tables, views, ids, strict=True)]
+    order = pair_rows(tables[0], tables[1], ids[0], ids[1])
     frames[1] = frames[1].iloc[order].reset_index(drop=True)
     for table, frame, known, names in zip(tables, frames, ids, views, strict=True):
         _refuse_matrix(table, known)

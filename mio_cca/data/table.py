@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from packaging.version import Version
 
-from mio_cca.data.cells import MISSING, decimal_mark, is_word, reads_two_ways
+from mio_cca.data.cells import MISSING, decimal_mark, is_number, is_word, reads_two_ways
 from mio_cca.data.header import Head, find_head
 from mio_cca.data.records import (
     SPACES,
@@ -81,6 +81,8 @@ def read_table(path: Path, *, square: bool = False) -> Table:
         raise InputError(f"{source} has no rows of data. It should hold a table of numbers.")
     if head.names is None:
         remarks.append("no header")
+    elif 2 * sum(map(is_number, head.names)) > len(head.names):
+        remarks.append(f"the numbers on line {records[head.titles].line} taken as names")
 
     decimal = _find_decimal(body, separator, source)
     if decimal == ",":

@@ -83,7 +83,11 @@ def _decode(data: bytes, path: Path) -> tuple[str, list[str]]:
     try:
         return data.decode("utf-8"), []
     except UnicodeDecodeError:
-        data = data.removeprefix(codecs.BOM_UTF8)
+        text = data.decode("utf-8", errors="replace")
+    # Text in a code page is seldom valid UTF-8, so mostly valid text is UTF-8 with damage.
+    damaged = text.count("\ufffd")
+    if text.startswith("\ufeff") or len(re.findall(r"[^\0-\x7f]", text)) > 4 * damaged:
+        return text, ["bytes that are not UTF-8 shown as \ufffd"]
     encoding = _guess_code_page(data)
     remark = f"encoding guessed as {encoding} (if names look wrong, save the file as UTF-8)"
     return data.decode(encoding, errors="replace"), [remark]

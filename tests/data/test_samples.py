@@ -57,6 +57,9 @@ SAME_TABLE = {
     "thousands": CLEAN.replace("1200.5", '"1,200.5"'),
     "thousands with points": GERMAN.replace("1200,5", "1.200,5"),
     "typographic minus": CLEAN.replace("-", "\u2212"),
+    "full-width digits": CLEAN.replace("4.75", "\uff14\uff0e\uff17\uff15"),
+    "pasted": f"```csv\n{CLEAN}```\n",
+    "a damaged byte": "Größenübersicht ".encode() + b"\xff\n" + CLEAN.encode(),
     "padding": each_cell(" {}\u00a0 ".format),
     "quotes": each_cell('"{}"'.format),
     "title": "Results of 2024\n\n" + CLEAN,
@@ -120,9 +123,14 @@ def test_without_a_header_no_row_is_lost(write, title):
     ],
 )
 def test_a_header_of_numbers_is_not_a_sample(write, text, names):
-    frame, _ = read(write(text))
+    frame, line = read(write(text))
+    assert "line 1 taken as names" in line
     assert list(frame.columns) == names
     assert frame.to_numpy().tolist() == VALUES
+
+
+def test_a_first_zero_is_not_a_header(write):
+    assert read(write("0\n1.5\n2.5\n"))[0].iloc[:, 0].tolist() == [0, 1.5, 2.5]
 
 
 def test_other_scripts_in_a_code_page(write):
@@ -168,7 +176,7 @@ REFUSED = {
     "stray text": (CLEAN.replace("0.125", "<0.01"), "'<0.01' at line 5, column 'c'"),
     "stray text in the first row": ("a\n<0.01\n2.5\n3.5\n1\n", "'<0.01' at line 2"),
     "a number and a word": ("a,b\n1.5,0\n2,<1\n4,0\n", "'<1' at line 3"),
-    "three levels": ("a,b\n1.5,x\n2,y\n4,z\n5,x\n", "'x' at line 2, column 'b'"),
+    "three levels": ("a,b\n1.5,x\n2,y\n4,z\n5,x\n", "'x' at line 2, column 'b' (also 'y', 'z')"),
     "percentages come first": ("a,b\n1%,3.5\n7%,2\n4%,1\n", "'1%' at line 2"),
     "units": (lines(HEADER, "mg,cm,s", *ROWS), "'mg' at line 2"),
     "header twice": (CLEAN + CLEAN, "'a' at line 7"),
@@ -185,6 +193,9 @@ REFUSED = {
     "thousands or decimals": ("a\tb\n1,500\t3\n2,250\t9\n7,125\t4\n", "'1,500' could stand"),
     "points in thousands": ("a;b\n1.500;3\n987;9\n412;4\n", "'1.500' could mark"),
     "years or a sample": (lines("2019,2020,2021", *ROWS), "header or the first sample"),
+    "positions or counts": ("0,1,2\n2,0,1\n1,1,0\n0,2,2\n", "header or the first sample"),
+    "bare thousands": ("a,b\n1,500,2\n2,100,1\n7,300,2\n", "one name fewer"),
+    "comment alone": ("1\n# ", "no rows"),
     "open quote": (CLEAN.replace("4.75", '"4.75'), "line 4: a quotation mark"),
     "total": (labelled("id,", [*"vwxy", "Total"]), "summarise the samples"),
     "matrix": ("1,0.5,0.2\n0.5,1,0.3\n0.2,0.3,1\n", "--matrix"),
