@@ -4,7 +4,8 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from concurrent.futures import wait
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from mio_cca.core.pencil import Indices
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Status, TracePoint
 from mio_cca.errors import SolverError
+from mio_cca.solvers.worker import worker
 
 T = TypeVar("T")
 POLL_SECONDS = 0.02
@@ -101,7 +103,9 @@ class Run:
                 f"to k = {self.pencil.k} of the {self.pencil.size}. This is a fault in the solver."
             )
         point = evaluate(self.pencil, members)
-        self.rounded_value = max(self.rounded_value, point.value + rounding.floor(self.pencil, point))
+        self.rounded_value = max(
+            self.rounded_value, point.value + rounding.floor(self.pencil, point)
+        )
         if point.value > self.value:
             self.best = point
             self._settle_bound()
@@ -113,6 +117,8 @@ class Run:
     def prove(self, bound: float, source: str, tolerance: float = 0.0) -> None:
         """Record that no support exceeds `bound`, to within its source's absolute tolerance."""
         before = self.bound
+        # One claim a source is enough: if its best one falls, the source is not to be trusted.
+        self._bounds = [old for old in self._bounds if old[1] != source or old[0] < bound]
         self._bounds.append((float(bound), source, tolerance))
         self._settle_bound()
         if self.bound != before:
@@ -139,8 +145,13 @@ class Run:
     def _record(self) -> None:
         value = None if self.best is None else self.value
         bound = self.bound if math.isfinite(self.bound) else None
-        if not self.trace or self.trace[-1][1:] != (value, bound):
-            self.trace.append(TracePoint(self.seconds, value, bound))
+        if self.trace and self.trace[-1][1:] == (value, bound):
+            return
+        now, recent = self.seconds, self.trace[-2:]
+        # A back end can move its bound at every node; keep about one point per 1% of time.
+        if len(self.trace) > 100 and recent[0].value == value and now < 1.01 * recent[0].time:
+            self.trace.pop()
+        self.trace.append(TracePoint(now, value, bound))
 
     def count(self, nodes: int) -> None:
         self.nodes = (self.nodes or 0) + nodes
@@ -165,26 +176,22 @@ class Run:
 
         What the cancelled work returns is still handed back; the next `check` then raises.
         """
-        outcome: dict[str, Any] = {}
-        done = threading.Event()
-
-        def carry_out() -> None:
-            try:
-                outcome["value"] = work()
-            except BaseException as error:
-                outcome["error"] = error
-            finally:
-                done.set()
-
-        threading.Thread(target=carry_out, name="mio-cca-native").start()
-        while not done.is_set():
-            try:
-                if self.interrupted or self.seconds >= self.limits.time:
-                    cancel()
-                if not done.wait(POLL_SECONDS) and self.watcher:
-                    self.watcher(self)
-            except KeyboardInterrupt:
-                self.interrupted = True
-        if "error" in outcome:
-            raise outcome["error"]
-        return outcome["value"]
+        abandoned, future = threading.Event(), None
+        try:
+            future = worker().submit(lambda: None if abandoned.is_set() else work())
+            while not future.done():
+                try:
+                    if self.interrupted or self.seconds >= self.limits.time:
+                        cancel()
+                    if not wait([future], POLL_SECONDS).done and self.watcher:
+                        self.watcher(self)
+                except KeyboardInterrupt:
+                    self.interrupted = True
+        finally:
+            # Whatever went wrong on this thread, leave nothing running on the other.
+            abandoned.set()
+            while future is None or not future.done():
+                cancel()
+                future = future or worker().submit(lambda: None)
+                wait([future], POLL_SECONDS)
+        return cast(T, future.result())

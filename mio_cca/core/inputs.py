@@ -64,7 +64,7 @@ def _as_floats(data: Any, label: str, columns: tuple[str, ...] | None) -> np.nda
     if hasattr(data, "toarray"):
         data = data.toarray()
     if np.ma.isMaskedArray(data):
-        data = data.astype(float).filled(np.nan)
+        data = np.ma.filled(data.astype(float), np.nan)
     try:
         raw = np.asarray(data)
     except ValueError:
@@ -109,9 +109,7 @@ def check_paired(x: Table, y: Table) -> None:
         hint = ""
         if n == q or m == p or p == q:
             hint = " If one of them holds a variable per row, transpose it."
-        raise InputError(
-            f"X has {n} rows but Y has {m}; CCA needs the same samples in both.{hint}"
-        )
+        raise InputError(f"X has {n} rows but Y has {m}; CCA needs the same samples in both.{hint}")
     if x.index is not None and y.index is not None and not x.index.equals(y.index):
         row = next((i for i in range(n) if x.index[i] != y.index[i]), 0)
         raise InputError(

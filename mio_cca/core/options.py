@@ -57,7 +57,7 @@ def parse_settings(settings: type[S], given: dict[str, Any], solver: str) -> S:
 def _parse(value: Any, hint: Any, label: str) -> Any:
     union = typing.get_origin(hint) in (typing.Union, types.UnionType)
     word = str(value).strip().lower()
-    expected = []
+    expected: list[str] = []
     for kind in typing.get_args(hint) if union else (hint,):
         if kind is types.NoneType:
             if word == "none":

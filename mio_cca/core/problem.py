@@ -183,9 +183,9 @@ def _sampled(table: inputs.Table, label: str) -> tuple[View, np.ndarray]:
 def _paired(X: Any, Y: Any) -> tuple[tuple[View, ...], np.ndarray]:
     x, y = inputs.as_samples(X, "X"), inputs.as_samples(Y, "Y")
     inputs.check_paired(x, y)
-    views, scores = zip(_sampled(x, "X"), _sampled(y, "Y"), strict=True)
-    _check_varying(views)
-    return views, np.hstack(scores)
+    (first, x_scores), (second, y_scores) = _sampled(x, "X"), _sampled(y, "Y")
+    _check_varying([first, second])
+    return (first, second), np.hstack([x_scores, y_scores])
 
 
 def _check_varying(views: Sequence[View]) -> None:

@@ -31,6 +31,7 @@ class LocalSearch:
         self.diagonal = self.pencil.a_diagonal / self.unit
         self.masks = [self.pencil.view_of == g for g in range(len(self.pencil.views))]
         self.polished: set[frozenset[int]] = set()
+        self.work = 0  # In the tree's unit, multiplications, with an allowance for Python.
 
     def grow(self, support: Indices | None = None) -> list[int]:
         """Add the best variable of any view with room, until every view is full."""
@@ -78,6 +79,7 @@ class LocalSearch:
     def restart(self, rng: np.random.Generator) -> None:
         """Keep a random half of the incumbent, add a random variable, regrow and swap."""
         assert self.run.best is not None
+        self.work += 100_000
         kept = []
         for view, k in zip(self.pencil.views, self.pencil.k, strict=True):
             own = [j for j in self.run.best.support.tolist() if j in view]
@@ -90,6 +92,7 @@ class LocalSearch:
     ) -> tuple[int, float]:
         values, basis = self._eigenpairs(A[:, members], B[:, members])
         b_diagonal = self.pencil.b_diagonal
+        self.work += 100_000 + len(members) ** 2 * (2 * self.pencil.size + 20 * len(members))
         return best_addition(
             A / self.unit, B, values, basis, self.diagonal, b_diagonal, allowed, to_beat
         )

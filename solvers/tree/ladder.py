@@ -1,12 +1,21 @@
-"""Which trees to search, in which order.
+"""The driver of `eigen-bnb`: which trees to search, and for how long.
 
-A finished tree at any threshold t proves the bound t, and is far cheaper when t is loose. So a
-long search first descends a ladder of thresholds, and a stopped run reports the last rung that
-it finished. Decisions rest on counted work, never on the clock, so a run that finishes takes
-the same path every time.
+A finished tree at any threshold t proves the bound t, and is far cheaper when t is loose. Three
+activities take turns:
+
+- the last tree, at the threshold that closes the gap, which gets most of the work;
+- the ladder, a descending series of looser trees, which gives a stopped run its bound and, by
+  racing the two views on each rung, picks the view to branch on;
+- restarts of the swap search, since every tree shrinks as the incumbent rises.
+
+Turns are measured in counted work, so a run takes the same path every time. The clock matters
+only when the last tree is far too large for the time limit: then the ladder gets the work.
 """
 
 import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,27 +27,32 @@ from mio_cca.solvers.run import Run
 from mio_cca.solvers.tree import node
 from mio_cca.solvers.tree.tree import Tree
 
-# Amounts of work; a core does some 4e9 a second.
-SLICE = 40e6  # Between two looks at the limits.
-SMALL_TREE = 20e6  # A tree that ends within this needs no ladder.
-RUNG_GROWTH = 3  # Each rung may cost this many times the one before.
-LADDER_SHARE = 0.1  # Of the last tree's estimated work, the most to spend on rungs.
-LARGE_NODE = 700  # With more variables, one node may outlast a slice.
+T = TypeVar("T")
 
+# Amounts of work, of which a core does some 3e9 a second.
+SMALL_TREE = 10e6  # A tree that ends within this needs no ladder.
+SLICE = 40e6  # The most between two looks at the limits.
+WARM_UP = 50e6  # Up to here the ladder gets as much as the last tree; then its share falls.
+DECISIVE_RUNG = 150e6  # A view that loses so long a race is dropped.
+WORTH_ESTIMATING = 1e9
 
-class OutOfReach(Exception):
-    """Rounding keeps every threshold below the bound from being proved."""
+LADDER_SHARE = 0.12
+RESTART_SHARE = 0.04
+ESTIMATE_SHARE = 0.01
+LARGE_NODE = 700  # With more variables, a single node may outlast a slice.
 
 
 class Ladder:
     def __init__(self, run: Run) -> None:
         self.run, self.pencil = run, run.pencil
-        self.rng = np.random.default_rng(run.limits.seed)
         self.local = LocalSearch(run)
-        self.least = -math.inf  # Thresholds below this fail by rounding alone.
+        self.restart_rng, self.dive_rng = np.random.default_rng(run.limits.seed).spawn(2)
+        self.least = -math.inf  # Lower thresholds fail by rounding alone.
         self.spent = 0.0
+        self.dives: list[float] = []
+        self.dived_at: tuple[int, float] | None = None
         choice = run.settings.branch_on
-        self.views = list(range(len(self.pencil.views)))
+        self.views = list(range(len(self.pencil.views)))  # Still in the race, the leader first.
         if choice != "auto":
             self.views = ["xy".index(choice)]
 
@@ -46,87 +60,86 @@ class Ladder:
     def target(self) -> float:
         return max(self.run.threshold, self.least)
 
+    @property
+    def done(self) -> bool:
+        return self.run.closed or self.run.bound <= self.target
+
     def descend(self) -> None:
         run = self.run
         if run.settings.heuristic:
             self.local.swap(self.local.grow(run.start))
         elif run.best is None:
             run.offer(best_smallest_support(self.pencil))
-        try:
-            self._plan_and_search()
-        except OutOfReach:
-            pass
+        self._take_turns()
         if not run.closed:
             run.notes.append(
                 "B is so near singular that rounding keeps the gap from closing further. "
                 "A ridge, such as 1e-6, lets it close."
             )
 
-    def _is_done(self) -> bool:
-        return self.run.closed or self.run.bound <= self.target
-
-    def _plan_and_search(self) -> None:
-        run = self.run
-        if self._is_done():
-            return
-        # The last trees live on between rungs, and so lose nothing that they have done.
-        last = [Tree(self.pencil, view, self.target) for view in self.views]
-        budget, step = SMALL_TREE, 0.5
-        while not self._is_done():
-            for tree in last:
-                if self._advance(tree, budget / len(last)):
+    def _take_turns(self) -> None:
+        last: dict[int, Tree] = {}
+        rungs = self._rungs()
+        turn, ladder_credit, restart_credit = SMALL_TREE, 0.0, 0.0
+        while not self.done:
+            view = self.views[0]
+            if view not in last:
+                last[view] = Tree(self.pencil, view, self.target)
+            if len(self.pencil.views) == 2:
+                self.run.details["branched_on"] = "xy"[view]
+            hopeless = self._is_hopeless(last[view], turn)
+            self._advance(last[view], turn / 10 if hopeless else turn)
+            if not restart_credit and len(self.views) > 1 and not self.done:
+                # Dives judge well the even trees that no threshold shrinks, and races the others.
+                self.views.sort(key=lambda view: np.mean(self._dive(view, SMALL_TREE / 2)))
+            warmth = min(1.0, WARM_UP / max(self.spent, 1))
+            restart_credit += turn * max(RESTART_SHARE, warmth)
+            while self.run.settings.heuristic and self.local.work < restart_credit:
+                if self.done:
                     return
-            self._improve(budget)
-            estimates = [self._estimate(tree.view, self.target, budget) for tree in last]
-            best = last[int(np.argmin(estimates))]
-            total = max(min(estimates), 2.0 * best.work)
-            run.details["branched_on"] = "xy"[best.view]
-            run.share_done = best.work / total
-            if len(last) > 1 and (max(estimates) > 8 * total or self.spent > total / 20):
-                last = [best]
-            budget *= RUNG_GROWTH
-            if self._is_done():
-                return
-            if self.spent + budget < LADDER_SHARE * total:
-                step = self._rung(best.view, budget, step)
-            elif len(last) == 1:
-                while best.work < 2 * total:
-                    if self._advance(best, SLICE):
-                        return
-                    run.share_done = min(0.99, best.work / total)
+                self.local.restart(self.restart_rng)
+            ladder_credit += turn * (1.0 if hopeless else max(LADDER_SHARE, warmth))
+            while ladder_credit > 0 and not self.done:
+                ladder_credit -= next(rungs)
+            turn = max(SMALL_TREE, min(self.spent / 4, 10 * SLICE))
 
-    def _rung(self, view: int, budget: float, step: float) -> float:
-        return step
-
-    def _improve(self, budget: float) -> None:
-        """Spend a little on the incumbent, since every tree shrinks as it rises."""
-        if self.run.settings.heuristic:
-            for _ in range(round(2 * (budget / SMALL_TREE) ** 0.5)):
-                self.local.restart(self.rng)
-
-    def _estimate(self, view: int, t: float, budget: float) -> float:
-        """Estimate a tree's work from random dives that cost a small share of the budget."""
-        tree, estimates = Tree(self.pencil, view, t), []
-        while len(estimates) < 2 or tree.work < budget / 4:
-            self.run.check_nodes()
-            before = tree.nodes
-            estimate, suspect = tree.dive(self.rng)
-            self.run.count(tree.nodes - before)
-            estimates.append(estimate)
-            if suspect:
-                self._learn(suspect, t)
-        self.spent += tree.work
-        return float(np.mean(estimates))
+    def _rungs(self) -> Iterator[float]:
+        """Work down the ladder for ever, yielding the work done at each short stretch."""
+        step, allowance = 0.25, SMALL_TREE / 2
+        while True:
+            t = self.run.bound - step * (self.run.bound - self.target)
+            racers = [Tree(self.pencil, view, t) for view in self.views]
+            winner = None
+            while winner is None and t >= self.target:
+                before = self.spent
+                stretch = min(SLICE, max(SMALL_TREE / 20, racers[0].work / 8))
+                for place, tree in enumerate(racers):
+                    # The leader is favoured, so that a near tie does not discard the last tree.
+                    if self._advance(tree, stretch * (0.8 if place else 1.0)):
+                        winner = tree
+                        break
+                if winner is None and racers[0].work > allowance:
+                    # Too steep. Loosening a tree keeps what it has done.
+                    t, step, allowance = (t + self.run.bound) / 2, step / 2, allowance * 1.5
+                    for tree in racers:
+                        tree.raise_threshold(max(t, tree.threshold))
+                yield max(self.spent - before, node.NODE_OVERHEAD) + 10 * self.pencil.size**2
+            if winner is not None:
+                losers = [view for view in self.views if view != winner.view]
+                self.views = [winner.view, *(losers if winner.work < DECISIVE_RUNG else [])]
+                step = min(0.5, step * (2.0 if winner.work < allowance / 2 else 1.0))
+                allowance = max(allowance, 3 * winner.work)
 
     def _advance(self, tree: Tree, work: float) -> bool:
         """Give a tree that much more work. Return True, with its bound recorded, if it ends."""
         run, stop = self.run, tree.work + work
-        while tree.work < stop and not self._is_done():
+        while tree.work < stop and not self.done:
             run.check_nodes()
             if tree.threshold < self.target:
                 tree.raise_threshold(self.target)
             nodes, before = tree.nodes, tree.work
-            outcome = tree.advance(run.nodes_left, min(SLICE, stop - tree.work))
+            budget = min(SLICE, math.ceil(stop - tree.work))
+            outcome = self._haltably(tree, partial(tree.advance, run.nodes_left, budget))
             run.count(tree.nodes - nodes)
             self.spent += tree.work - before
             if outcome == node.FINISHED:
@@ -136,15 +149,41 @@ class Ladder:
                 self._learn(tree.suspect(), tree.threshold)
         return False
 
+    def _haltably(self, tree: Tree, work: Callable[[], T]) -> T:
+        return self.run.supervise(work, tree.halt) if self.pencil.size > LARGE_NODE else work()
+
     def _learn(self, suspect: list[int], t: float) -> None:
         """Lift the target past a support on which a tree at threshold t failed."""
         for view in self.pencil.views:
             if not any(j in view for j in suspect):
                 suspect = [*suspect, view.start]
+        self.run.offer(suspect)
         if self.run.settings.heuristic:
             self.local.swap(suspect)
-        self.run.offer(suspect)
-        if self.target <= t + 1e-3 * abs(t - self.run.value):
-            # The support is no better; it failed within the rounding margin.
+        if self.target <= t:
+            # The support is no better: it failed within the rounding margin.
             clear = rounding.subset_bound(self.pencil, suspect, widen=1.5)
-            self.least = max(clear, t + 0.1 * abs(t - self.run.value), math.nextafter(t, math.inf))
+            self.least = max(clear, t + (t - self.run.value) / 10, math.nextafter(t, math.inf))
+
+    def _is_hopeless(self, last: Tree, turn: float) -> bool:
+        """Estimate the last tree's size for the progress bar; say if time will surely run out."""
+        run = self.run
+        wanted = run.watcher is not None or math.isfinite(run.limits.time)
+        if not wanted or self.spent < WORTH_ESTIMATING:
+            return False
+        if self.dived_at != (last.view, self.target):
+            self.dives, self.dived_at = [], (last.view, self.target)
+        self.dives += self._dive(last.view, ESTIMATE_SHARE * turn)
+        # One lucky dive can inflate a mean many times over, so take the median of several.
+        groups = np.array_split(self.dives, min(5, len(self.dives)))
+        total = max(float(np.median([group.mean() for group in groups])), 1.05 * last.work)
+        run.share_done = last.work / total
+        return total - last.work > 4 * run.seconds_left * self.spent / run.seconds
+
+    def _dive(self, view: int, work: float) -> list[float]:
+        """Return estimates of the last tree's work, from random dives that cost `work` in all."""
+        probe, estimates = Tree(self.pencil, view, self.target), []
+        while probe.work < work:
+            self.run.check()
+            estimates.append(self._haltably(probe, lambda: probe.dive(self.dive_rng)))
+        return estimates

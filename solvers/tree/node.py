@@ -86,10 +86,10 @@ def examine(stack: Stack, depth: int, extra_margin: float) -> bool:
     if room == 2:
         across = level[ROOM_FIRST] == 1
         return _minors_hold(S, n, level[FREE_FIRST] if across else -1, diagonal, state)
-    if level[MISSES] < DOMINANCE_PATIENCE or level[MISSES] % DOMINANCE_PATIENCE == 0:
-        if _is_dominant(S, n, room, diagonal, stack.real[1], stack.real[2]):
-            level[MISSES] = 0
-            return True
+    worth_trying = level[MISSES] < DOMINANCE_PATIENCE or level[MISSES] % DOMINANCE_PATIENCE == 0
+    if worth_trying and _is_dominant(S, n, room, diagonal, stack.real[1], stack.real[2]):
+        level[MISSES] = -100 * DOMINANCE_PATIENCE
+        return True
     level[MISSES] += 1
     late = level[FREE_FIRST] if level[ROOM_FIRST] and level[ROOM_SECOND] else 0
     level[CHILDREN] = _set_aside(S, n, late, extra_margin, stack, stack.child[depth])

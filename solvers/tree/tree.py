@@ -90,34 +90,27 @@ class Tree:
         """From another thread: make `advance` return at once, even from inside a node."""
         self.state[node.HALT] = 1
 
-    def suspect(self, depth: int | None = None) -> list[int]:
+    def suspect(self) -> list[int]:
         """Return the variables on which the last node failed."""
-        stack = self.stack
-        depth = int(self.state[node.DEPTH]) if depth is None else depth
+        stack, depth = self.stack, self.state[node.DEPTH]
         members = [
             stack.variable[d, stack.child[d, stack.level[d, node.TAKEN] - 1]] for d in range(depth)
         ]
         failed = self.state[[node.CULPRIT, node.PARTNER]]
         return [int(j) for j in (*members, *stack.variable[depth, failed[failed >= 0]])]
 
-    def dive(self, rng: np.random.Generator) -> tuple[float, list[int] | None]:
-        """Walk one random path of a fresh tree.
-
-        Return Knuth's unbiased estimate of the whole tree's work, and any suspect support met.
-        """
-        stack, level = self.stack, self.stack.level
+    def dive(self, rng: np.random.Generator) -> float:
+        """Walk one random path, and return Knuth's unbiased estimate of the whole tree's work."""
+        level = self.stack.level
         estimate, copies = 0.0, 1.0
         for depth in range(len(level)):
             before = self.work
-            holds = node.examine(stack, depth, self.extra_margin)
-            self.state[node.NODES] += 1
+            node.examine(self.stack, depth, self.extra_margin)
             estimate += copies * (self.work - before)
-            if not holds:
-                return estimate, self.suspect(depth)
             children = int(level[depth, node.CHILDREN])
             if not children:
                 break
             copies *= children
             level[depth, node.TAKEN] = 1 + int(rng.random() * children)
-            node.descend(stack, depth)
-        return estimate, None
+            node.descend(self.stack, depth)
+        return estimate

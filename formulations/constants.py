@@ -1,0 +1,36 @@
+"""How large a weight can be: the M that links weights to binaries."""
+
+from typing import Any
+
+import numpy as np
+
+from mio_cca.core.inputs import as_symmetric
+from mio_cca.core.pencil import FLOOR_RIDGE
+from mio_cca.errors import InputError
+
+
+def m_hat(*blocks: Any) -> float:
+    """Return M-hat = lambda_min(B)^(-1/2), which bounds every |v_j| on v'Bv = 1.
+
+    Pass B, or its diagonal blocks such as Cxx and Cyy. This is Theorem 1 of Watanabe et al.:
+    |v_j|^2 <= v'v <= v'Bv / lambda_min(B).
+    """
+    return max(float(np.linalg.norm(root, 2)) for root in _inverse_roots(blocks))
+
+
+def _inverse_roots(blocks: tuple[Any, ...]) -> list[np.ndarray]:
+    """Return W with W'W = B^-1 for each block, whatever the units of its variables."""
+    if not blocks:
+        raise InputError("Pass B, or its diagonal blocks Cxx and Cyy.")
+    roots = []
+    for block in blocks:
+        B = as_symmetric(block, "B").values
+        sd = np.sqrt(np.where(np.diag(B) > 0, np.diag(B), 1.0))
+        values, vectors = np.linalg.eigh(B / sd / sd[:, None])
+        if values[0] < FLOOR_RIDGE / 2:
+            raise InputError(
+                f"B is not positive definite (its smallest eigenvalue on the correlation scale is "
+                f"{values[0]:.3g}), so no finite M exists. Add a ridge to its diagonal."
+            )
+        roots.append(vectors.T / np.sqrt(values)[:, None] / sd)
+    return roots

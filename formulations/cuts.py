@@ -1,0 +1,61 @@
+"""Cover cuts: sets of variables that hold no support above a threshold."""
+
+import numpy as np
+
+from mio_cca.core import rounding
+from mio_cca.core.pencil import Indices, Pencil
+
+
+class Cuts:
+    """Sets U with value(U) <= tau. They stay valid as tau rises."""
+
+    def __init__(self, pencil: Pencil) -> None:
+        self.pencil = pencil
+        self.tau = -np.inf
+        self.count = 0
+        self._rows = np.zeros((64, pencil.size), np.float32)
+
+    @property
+    def outside(self) -> np.ndarray:
+        """One row per set, with 1 for each variable outside it."""
+        return self._rows[: self.count]
+
+    @property
+    def cover_everything(self) -> bool:
+        return self.count > 0 and not self.outside[-1].any()
+
+    def add(self, support: Indices, tau: float) -> None:
+        """Grow a support whose value is at most tau into a large set, and keep it."""
+        if tau > self.tau:
+            self.tau, self._M = tau, rounding.lowered(self.pencil, tau, self.pencil.size)
+        if self.count == len(self._rows):
+            self._rows = np.vstack([self._rows, np.zeros_like(self._rows)])
+        self._rows[self.count] = 1
+        self._rows[self.count, _grown(self._M, np.asarray(support))] = 0
+        self.count += 1
+
+
+def _grown(M: np.ndarray, support: np.ndarray) -> list[int]:
+    """Extend a support by pivoted Cholesky for as long as M stays positive definite on it.
+
+    W is the Schur complement on the candidates. The next pivot is the one that takes least
+    from the others' diagonal entries.
+    """
+    members = support.tolist()
+    candidates = np.concatenate([support, np.setdiff1d(np.arange(len(M)), support)])
+    W = M[np.ix_(candidates, candidates)]
+    for _ in support:
+        if not W[0, 0] > 0:
+            return members  # Its value is within rounding of tau, so nothing can be added.
+        column = W[0, 1:] / np.sqrt(W[0, 0])
+        W, candidates = W[1:, 1:] - np.outer(column, column), candidates[1:]
+    while (alive := W.diagonal() > 0).any():
+        if not alive.all():
+            W, candidates = W[alive][:, alive], candidates[alive]
+        root = np.sqrt(W.diagonal())
+        j = np.minimum(np.square(W / root / root[:, None]), 1).sum(axis=0).argmin()
+        members.append(int(candidates[j]))
+        column = W[j] / root[j]
+        W = W - np.outer(column, column)
+        W[j, j] = 0
+    return members

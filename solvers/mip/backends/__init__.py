@@ -1,0 +1,1 @@
+"""One adapter per back end: its limits, its statuses and its quirks."""

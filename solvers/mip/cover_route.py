@@ -1,0 +1,47 @@
+"""The cover route: add cuts until the back end finds the cover model infeasible."""
+
+import math
+
+from mio_cca.formulations import cover
+from mio_cca.formulations.cuts import Cuts
+from mio_cca.solvers.interface import OUR_SEARCH
+from mio_cca.solvers.mip.backends.base import Ending
+from mio_cca.solvers.mip.driver import Driver
+from mio_cca.solvers.mip.tabu import find_uncovered
+
+
+def solve_cover(driver: Driver, rungs: int) -> None:
+    """The model bounds nothing until it is infeasible, so `rungs` looser thresholds go first."""
+    run = driver.run
+    for _ in range(rungs):
+        if run.best is not None and not run.closed:
+            _cover(driver, (run.threshold + run.bound) / 2)
+    if not run.closed:
+        _cover(driver, -math.inf)
+
+
+def _cover(driver: Driver, loose: float) -> None:
+    """Prove the bound tau, the larger of `loose` and the incumbent's threshold."""
+    run, pencil = driver.run, driver.run.pencil
+    cuts = Cuts(pencil)
+    support = None if run.best is None else run.best.support
+    while not run.closed:
+        while support is not None:
+            run.check()
+            driver.offer(support)
+            cuts.add(support, max(loose, run.threshold))
+            run.details["cuts"] = cuts.count
+            if cuts.cover_everything:
+                run.prove(cuts.tau, OUR_SEARCH)
+                return
+            support = find_uncovered(pencil, cuts.outside, support, driver.rng)
+        loaded = driver.build(lambda: cover.pyomo_model(driver.data, cuts.outside))
+        outcome = driver.solve(loaded, gap=0.0)
+        if outcome.ending is Ending.INFEASIBLE:
+            run.details["raw_bound"] = cuts.tau
+            run.prove(cuts.tau, driver.source)
+            return
+        if outcome.has_solution:
+            support = driver.solution(loaded)
+            driver.offer(support)
+        driver.stop_unless_finished(outcome)

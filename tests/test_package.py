@@ -1,0 +1,55 @@
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import mio_cca as mc
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def test_the_packages_list_matches_the_folders():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {
+        ".".join(file.parent.relative_to(ROOT).parts)
+        for top in ("mio_cca", "formulations", "solvers")
+        for file in (ROOT / top).rglob("*.py")
+    }
+    assert set(listed) == {"mio_cca." * (not name.startswith("mio_cca")) + name for name in folders}
+
+
+def test_every_public_name_exists_and_is_documented():
+    reference = (ROOT / "docs" / "python.md").read_text()
+    for name in mc.__all__:
+        assert getattr(mc, name).__doc__
+        assert f"`{name}" in reference
+
+
+def test_listing_solvers_imports_no_heavy_library():
+    program = "import sys, mio_cca as mc; mc.solve, mc.compare; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {"cvxpy", "matplotlib", "numba", "pandas", "pyomo", "sklearn"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
+)
+def test_the_examples_of_each_page_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for example in EXAMPLE.findall(page.read_text()):
+        exec(compile(example, str(page), "exec"), names)
+    assert "mc" in names
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(
+        r"\]\((?!https?:|#)([^)#]+)", re.sub(r"(?s)```.*?```", "", page.read_text())
+    )
+    assert [target for target in targets if not (page.parent / target).exists()] == []
