@@ -13,6 +13,8 @@ from mio_cca.solvers.run import Run
 
 ENTRIES_PER_BATCH = 100_000
 MOST_WITHOUT_LIMIT = 10**9
+RUNNERS_UP = 16
+NEAR_TIE = 1e-6
 
 
 class Enumerate(Solver):
@@ -37,8 +39,10 @@ class Enumerate(Solver):
             run.check_nodes()
             batch = np.array(list(islice(supports, int(min(batch_size, run.nodes_left)))))
             values = _values(pencil, batch)
-            if values.max() > run.value:
-                run.offer(batch[values.argmax()])
+            # Near ties go to the evaluator, whose rounding differs from the batch's.
+            for place in np.argsort(-values, kind="stable")[:RUNNERS_UP]:
+                if values[place] > run.value - NEAR_TIE * pencil.magnitude:
+                    run.offer(batch[place])
             run.count(len(batch))
             run.share_done = run.nodes / total
         run.prove(run.rounded_value, "every support, in floating point")
