@@ -5,8 +5,8 @@
                 -M_j z_j <= v_j <= M_j z_j
                 sum of z_j over view g = k_g,      z binary
 
-It is exact for any M_j that no |v_j| exceeds on the ellipsoids, such as M-hat. The objective
-and the equalities are nonconvex.
+It is exact for any M_j that no |v_j| exceeds on the ellipsoids, such as
+M-hat = lambda_min(B)^(-1/2). The objective and the equalities are nonconvex.
 """
 
 from typing import Any

@@ -18,6 +18,15 @@ def m_hat(*blocks: Any) -> float:
     return max(float(np.linalg.norm(root, 2)) for root in _inverse_roots(blocks))
 
 
+def m_per_variable(*blocks: Any) -> np.ndarray:
+    """Return M_j = sqrt(inv(B)_jj), the largest |v_j| on v'Bv = 1. It is at most M-hat.
+
+    Pass B, or its diagonal blocks. By Cauchy-Schwarz, v_j^2 <= inv(B)_jj v'Bv, with equality
+    along column j of inv(B).
+    """
+    return np.concatenate([np.linalg.norm(root, axis=0) for root in _inverse_roots(blocks)])
+
+
 def _inverse_roots(blocks: tuple[Any, ...]) -> list[np.ndarray]:
     """Return W with W'W = B^-1 for each block, whatever the units of its variables."""
     if not blocks:

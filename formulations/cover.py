@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from mio_cca.formulations.instance import Instance
-from mio_cca.formulations.layers import dot, pyo
-from mio_cca.formulations.selection import pyomo_selection
+from mio_cca.formulations.layers import cp, dot, maximise, pyo
+from mio_cca.formulations.selection import cvxpy_rows, pyomo_selection
 
 
 def pyomo_model(data: Instance, outside: np.ndarray) -> Any:
@@ -23,3 +23,8 @@ def pyomo_model(data: Instance, outside: np.ndarray) -> Any:
     m.nothing = pyo.Objective(expr=0, sense=pyo.maximize)
     m.escape = pyo.Constraint(range(len(outside)), rule=lambda _, c: dot(outside[c], m.z) >= 1)
     return m
+
+
+def cvxpy_model(data: Instance, outside: np.ndarray) -> Any:
+    z = cp.Variable(data.size, name="z", boolean=True)
+    return maximise(0, **cvxpy_rows(z, data), escape=[outside @ z >= 1] if len(outside) else [])

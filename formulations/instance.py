@@ -1,31 +1,44 @@
 """The numbers of one problem, as every formulation reads them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mio_cca.core.pencil import Pencil
+from mio_cca.core.rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A and B on the correlation scale, with `unit` * v'Av the value of a feasible v.
-
-    Back ends' tolerances are absolute, so an A far from the scale of 1 is rescaled.
-    """
+    """A and B on the correlation scale. A value of this A, times `unit`, is the problem's."""
 
     A: np.ndarray
     B: np.ndarray
     views: tuple[range, ...]
     k: tuple[int, ...]
-    unit: float
+    unit: float = 1.0
+    rules: Rules | None = None
 
     @classmethod
-    def of(cls, pencil: Pencil) -> "Instance":
+    def scaled(cls, pencil: Pencil, rules: Rules | None = None) -> "Instance":
+        """Back ends' tolerances are absolute, so bring an A that is far from 1 near it."""
         size = pencil.magnitude
         unit = 1.0 if size == 0 or 0.05 <= size <= 20 else float(2.0 ** np.round(np.log2(size)))
-        return cls(pencil.A / unit, pencil.B, pencil.views, pencil.k, unit)
+        return cls(pencil.A / unit, pencil.B, pencil.views, pencil.k, unit, rules)
 
     @property
     def size(self) -> int:
         return len(self.A)
+
+    @property
+    def blocks(self) -> list[np.ndarray]:
+        """The diagonal block of B for each view."""
+        return [self.B[view.start : view.stop, view.start : view.stop] for view in self.views]
+
+    @cached_property
+    def spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        """lam, descending, and U, with A U = B U diag(lam) and U'BU = I."""
+        whiten = np.linalg.inv(np.linalg.cholesky(self.B))
+        lam, vectors = np.linalg.eigh(whiten @ self.A @ whiten.T)
+        return lam[::-1], whiten.T @ vectors[:, ::-1]

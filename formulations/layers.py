@@ -16,6 +16,7 @@ class _Deferred:
 
 
 pyo: Any = _Deferred("pyomo.environ")
+gdp: Any = _Deferred("pyomo.gdp")
 cp: Any = _Deferred("cvxpy")
 
 
@@ -33,3 +34,16 @@ def quadratic(Q: np.ndarray, v: Any, indices: Iterable[int]) -> Any:
         for j in members[place:]
         if Q[i, j]
     )
+
+
+def maximise(objective: Any, **constraints: Any) -> Any:
+    """A CVXPY problem whose constraints are labelled with their keywords.
+
+    Each is a constraint or a list of them.
+    """
+    labelled = [
+        constraint.set_label(name)
+        for name, group in constraints.items()
+        for constraint in (group if isinstance(group, list) else [group])
+    ]
+    return cp.Problem(cp.Maximize(objective), labelled)

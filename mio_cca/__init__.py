@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from mio_cca.core.problem import Problem
     from mio_cca.core.result import Result, Status
     from mio_cca.data.catalogue import list_datasets, load_dataset
+    from mio_cca.formulations.constants import m_hat, m_per_variable
+    from mio_cca.solvers.formulate import Model, formulate
     from mio_cca.solvers.solve import solve
     from mio_cca.study.compare import compare
 
@@ -20,24 +22,32 @@ __all__ = [
     "DataWarning",
     "InputError",
     "Interrupted",
+    "Model",
     "Problem",
     "Result",
     "SolverError",
     "Status",
     "compare",
+    "formulate",
     "list_datasets",
     "load_dataset",
+    "m_hat",
+    "m_per_variable",
     "solve",
 ]
 
 # Imported on first use, so that `import mio_cca` and `mio-cca --help` stay quick.
 _HOMES = {
+    "Model": "solvers.formulate",
     "Problem": "core.problem",
     "Result": "core.result",
     "Status": "core.result",
     "compare": "study.compare",
+    "formulate": "solvers.formulate",
     "list_datasets": "data.catalogue",
     "load_dataset": "data.catalogue",
+    "m_hat": "formulations.constants",
+    "m_per_variable": "formulations.constants",
     "solve": "solvers.solve",
 }
 

@@ -21,7 +21,8 @@ class Solver(ABC):
 
     name: str
     summary: str
-    exact: bool = False  # Whether it proves bounds.
+    exact: bool = False  # Whether, given time, it closes the gap.
+    gives_bound: bool = False
     kinds: tuple[str, ...] = KINDS
     default_gap: float = 1e-8
     requires: tuple[str, ...] = ()  # Packages, named alike for import and for pip.

@@ -7,6 +7,7 @@ from mio_cca.solvers.heuristics.stepwise import Stepwise
 from mio_cca.solvers.heuristics.swap import Swap
 from mio_cca.solvers.interface import Solver
 from mio_cca.solvers.mip.cells import mip_solvers
+from mio_cca.solvers.mip.menu import FORMULATIONS, SDP_CELL
 from mio_cca.solvers.tree.eigen_bnb import EigenBnb
 from mio_cca.solvers.tree.enumeration import Enumerate
 
@@ -32,10 +33,17 @@ def all_solvers() -> list[Solver]:
 def find_solver(name: str) -> Solver:
     """Return an installed solver, or say what is available."""
     known = _registered()
-    solver = known.get(name.strip().lower()) if isinstance(name, str) else None
+    key = name.strip().lower() if isinstance(name, str) else ""
+    solver = known.get("/".join(SDP_CELL) if key == "sdp" else key)
+    parts = key.split("/")
+    if solver is None and parts[0] in FORMULATIONS:
+        if len(parts) == 3:
+            raise FORMULATIONS[parts[0]].refusal(*parts[1:])
+        cells = ", ".join(other for other in known if other.startswith(f"{parts[0]}/"))
+        raise InputError(f"{name} needs a layer and a back end. Use one of {cells}.")
     if solver is not None and not solver.missing():
         return solver
-    available = ", ".join(key for key, other in known.items() if not other.missing())
+    available = ", ".join(other.name for other in known.values() if not other.missing())
     if solver is None:
         cause = f"There is no solver named {name!r}.{did_you_mean(name, known)}"
     else:

@@ -15,6 +15,7 @@ from mio_cca.core.options import Limits
 from mio_cca.core.pencil import Indices
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Status, TracePoint
+from mio_cca.core.rules import Rules
 from mio_cca.errors import SolverError
 from mio_cca.solvers.worker import worker
 
@@ -33,10 +34,16 @@ class Run:
     """The record that a solver writes to, so that a result exists whenever it is stopped."""
 
     def __init__(
-        self, problem: Problem, limits: Limits, settings: Any, start: np.ndarray | None = None
+        self,
+        problem: Problem,
+        limits: Limits,
+        settings: Any,
+        start: np.ndarray | None = None,
+        rules: Rules | None = None,
     ) -> None:
         self.problem, self.pencil = problem, problem._pencil
         self.limits, self.settings, self.start = limits, settings, start
+        self.rules = rules
         self.best: Point | None = None
         self.bound = math.inf
         self.bound_source: str | None = None
@@ -93,8 +100,14 @@ class Run:
     def closed(self) -> bool:
         return self.gap <= self.limits.gap
 
+    def allows(self, support: Indices) -> bool:
+        return self.rules is None or self.rules.allow(support)
+
     def offer(self, support: Indices, *, replace: bool = False) -> float:
-        """Evaluate a support, keep it if it is the best so far, and return its value."""
+        """Evaluate a support, keep it if it is the best so far, and return its value.
+
+        A support that breaks the user's rules is passed over, with the value -inf.
+        """
         members = np.unique(np.asarray(support, dtype=np.intp))
         inside = len(members) > 0 and members[0] >= 0 and members[-1] < self.pencil.size
         if not (inside and self.pencil.fits(members)):
@@ -102,6 +115,8 @@ class Run:
                 f"The solver proposed the variables {members.tolist()}, but each view needs from 1 "
                 f"to k = {self.pencil.k} of the {self.pencil.size}. This is a fault in the solver."
             )
+        if not self.allows(members):
+            return -math.inf
         point = evaluate(self.pencil, members)
         self.rounded_value = max(
             self.rounded_value, point.value + rounding.floor(self.pencil, point)

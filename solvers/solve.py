@@ -17,6 +17,7 @@ from mio_cca.core.evaluate import best_smallest_support, first_of_twins
 from mio_cca.core.options import Limits, parse_settings
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Result, Status
+from mio_cca.core.rules import Rules
 from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.interface import Solver
 from mio_cca.solvers.progress import shown
@@ -77,10 +78,11 @@ class Job:
     limits: Limits
     settings: Any
     start: np.ndarray | None = None
+    rules: Rules | None = None
 
     def carry_out(self, progress: bool | None) -> Result:
         self._check_accepted()
-        run = Run(self.problem, self.limits, self.settings, self.start)
+        run = Run(self.problem, self.limits, self.settings, self.start, self.rules)
         status = Status.FEASIBLE
         try:
             with _noting_ctrl_c(run):
@@ -121,44 +123,52 @@ class Job:
     def _begin(self, run: Run) -> None:
         if self.start is not None:
             run.offer(self.start)
-        if self.solver.exact:
+        if self.solver.gives_bound:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
 
     def _result(self, run: Run, status: Status) -> Result:
         if math.isinf(run.bound):
             self._begin(run)  # Ctrl-C came before the search.
-        if run.best is None:
-            run.offer(best_smallest_support(run.pencil))
-            run.notes.append(
-                "The solver stopped without a support, so this is the best with one variable "
-                "in each view."
-            )
-        assert run.best is not None
-        earliest = first_of_twins(run.pencil, run.best.support)
-        if not np.array_equal(earliest, run.best.support):
-            run.offer(earliest, replace=True)
+        if run.rules is None:
+            _settle_support(run)
         if run.pencil.floor_ridge:
             run.notes.append(f"B is singular, so a ridge of {run.pencil.floor_ridge:g} was added.")
-        proved = math.isfinite(run.bound)
-        if run.closed:
-            status = Status.OPTIMAL
+        fields: dict[str, Any] = {}
+        if run.best is not None:
+            fields |= in_user_terms(self.problem, run.best) | {"value": run.value}
+        if status is Status.INFEASIBLE:
+            run.trace.clear()
+            run.notes.append("No selection of 1 to k variables a view keeps every constraint.")
+        elif math.isfinite(run.bound):
+            fields |= {"bound": run.bound, "bound_source": run.bound_source}
+            fields["gap"] = None if run.best is None else run.gap
         return Result(
             solver=self.solver.name,
-            status=status,
-            value=run.value,
-            bound=run.bound if proved else None,
-            gap=run.gap if proved else None,
-            bound_source=run.bound_source,
+            status=Status.OPTIMAL if run.closed else status,
             route=run.route,
             nodes=run.nodes,
+            seconds=run.seconds,
             ridge=run.pencil.ridge,
             floor_ridge=run.pencil.floor_ridge,
             trace=tuple(run.trace),
             notes=tuple(run.notes),
             details=run.details,
-            **in_user_terms(self.problem, run.best),
-            seconds=run.seconds,
+            **fields,
         )
+
+
+def _settle_support(run: Run) -> None:
+    """See that there is a support to report, and that it has the first of identical columns."""
+    if run.best is None:
+        run.offer(best_smallest_support(run.pencil))
+        run.notes.append(
+            "The solver stopped without a support, so this is the best with one variable "
+            "in each view."
+        )
+    assert run.best is not None
+    earliest = first_of_twins(run.pencil, run.best.support)
+    if not np.array_equal(earliest, run.best.support):
+        run.offer(earliest, replace=True)
 
 
 @contextmanager

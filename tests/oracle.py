@@ -76,6 +76,13 @@ def random_case(kind, seed, size=4, k=2):
     return sgep_case(indefinite, covariance(rng, size, 5 * size), k)
 
 
+def tiny_case(kind):
+    if kind in ("cca", "diagonal-cca"):
+        X, Y = samples(np.random.default_rng(3), 30, 3, 3)
+        return cca_case(X, Y, (2, 1), diagonal=kind != "cca")
+    return random_case(kind, seed=3, size=2, k=2)
+
+
 def hard_problem(size=60, k=8):
     """Noise, on which no exact solver finishes and no bound is tight."""
     rng = np.random.default_rng(0)

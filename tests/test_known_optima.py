@@ -48,3 +48,27 @@ def test_pitprops_matches_berk_and_bertsimas():
 )
 def test_stepwise_matches_watanabe_tables_5_and_6(name, k, value):
     assert mc.solve(mc.load_dataset(name, k), "stepwise").value == pytest.approx(value, abs=5e-5)
+
+
+@pytest.mark.parametrize("formulation", ["big-m", "indicator", "sgep-mio"])
+@pytest.mark.parametrize("layer", ["pyomo", "cvxpy"])
+@pytest.mark.parametrize(
+    ("name", "k", "value"),
+    [
+        ("wine-red", 2, 0.8476936),
+        ("wine-red", 3, 0.9304293),
+        ("breast-10a", 3, 0.5802922),
+        ("pitprops", 5, 3.40615),
+    ],
+)
+def test_the_published_formulations_on_highs(formulation, layer, name, k, value):
+    result = mc.solve(mc.load_dataset(name, k), f"{formulation}/{layer}/highs")
+    assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-5))
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "value"), [("student-mat", 5, 0.5401008), ("music", 3, 0.8692509)]
+)
+def test_cover(name, k, value):
+    result = mc.solve(mc.load_dataset(name, k), "cover/pyomo/highs")
+    assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-6))

@@ -10,6 +10,8 @@ from mio_cca import __version__
 from mio_cca.cli.command import command
 from mio_cca.cli.compare import compare
 from mio_cca.cli.datasets import datasets
+from mio_cca.cli.explain import explain
+from mio_cca.cli.export import export
 from mio_cca.cli.solve import solve
 from mio_cca.cli.solvers import solvers
 
@@ -19,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for function in (solve, compare, solvers, datasets):
+for function in (solve, compare, export, explain, solvers, datasets):
     app.command()(command(function))
 
 

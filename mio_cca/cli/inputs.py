@@ -31,8 +31,8 @@ class Inputs:
         Argument(help="A table for each view, or one table with --x and --y."),
     ] = None
     k: Annotated[
-        str, Option("-k", metavar="K[,K]", help="At most this many variables in each view.")
-    ]
+        str | None, Option("-k", metavar="K[,K]", help="At most this many variables in each view.")
+    ] = None
     x: Annotated[
         str | None, Option("--x", metavar="NAMES", help="The first view's columns, as a,b,c.")
     ] = None
@@ -51,6 +51,20 @@ class Inputs:
     ridge: Annotated[
         float, Option(metavar="R", help="Add this to the diagonal of B, on the correlation scale.")
     ] = 0.0
+
+    @property
+    def is_given(self) -> bool:
+        return self != Inputs()
+
+    def check_output(self, path: Path) -> None:
+        """Refuse to write over an input, or where nothing can be written."""
+        from mio_cca.core.saving import check_writable
+
+        check_writable(path)
+        if path.exists() and any(
+            file.exists() and path.samefile(file) for file in self.files or ()
+        ):
+            raise InputError(f"{path} is one of the input files. Write to another name.")
 
     def load(self) -> "Problem":
         """Read the input, saying on standard error what was read."""
@@ -108,7 +122,9 @@ def parse_list(text: str | None, flag: str) -> list[str] | None:
     return items
 
 
-def _parse_k(text: str) -> int | tuple[int, ...]:
+def _parse_k(text: str | None) -> int | tuple[int, ...]:
+    if text is None:
+        raise InputError("-k is missing. Say how many variables each view may use: -k 3,3.")
     try:
         counts = tuple(int(count) for count in text.split(","))
     except ValueError:

@@ -1,9 +1,16 @@
-"""The options that bound a solve. Every command that solves declares `limits: Limits`."""
+"""The options that bound a solve, `limits: Limits`, and a solver's own, `option: Settings`."""
 
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import dataclass, fields
+from typing import Annotated, Any
 
 from typer import Option
+
+from mio_cca.errors import InputError
+
+Settings = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=VALUE", help="A setting of the solver. May be repeated."),
+]
 
 
 @dataclass(frozen=True)
@@ -22,3 +29,18 @@ class Limits:
     ] = None
     threads: Annotated[int, Option(metavar="N", help="How many threads a solver may use.")] = 1
     seed: Annotated[int, Option(metavar="N", help="The seed for solvers that draw at random.")] = 0
+
+
+def parse_settings(pairs: list[str] | None, reserved: tuple[str, ...] = ()) -> dict[str, Any]:
+    options = {}
+    for pair in pairs or []:
+        name, equals, value = pair.partition("=")
+        name = name.strip().replace("-", "_")
+        if not (name and equals):
+            raise InputError(f"--option takes NAME=VALUE, but got {pair!r}.")
+        if name in ("solver", *(field.name for field in fields(Limits))):
+            raise InputError(f"{name} has a flag of its own. Use --{name.replace('_', '-')}.")
+        if name in ("problem", "progress", "start", *reserved):
+            raise InputError(f"{name} is not a setting of a solver. Leave that --option out.")
+        options[name] = value.strip()
+    return options

@@ -1,14 +1,14 @@
 """`mio-cca solve`."""
 
-from dataclasses import asdict, fields
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from mio_cca.cli.command import AsJson, print_json
 from mio_cca.cli.inputs import Inputs
-from mio_cca.cli.limits import Limits
-from mio_cca.errors import InputError, Interrupted
+from mio_cca.cli.limits import Limits, Settings, parse_settings
+from mio_cca.errors import Interrupted
 
 if TYPE_CHECKING:
     from mio_cca.core.problem import Problem
@@ -21,10 +21,7 @@ def solve(
     solver: Annotated[
         str, Option("--solver", metavar="NAME", help="One of `mio-cca solvers`.")
     ] = "eigen-bnb",
-    option: Annotated[
-        list[str] | None,
-        Option(metavar="NAME=VALUE", help="A setting of the solver. May be repeated."),
-    ] = None,
+    option: Settings = None,
     limits: Limits,
     as_json: AsJson = False,
 ) -> None:
@@ -32,7 +29,7 @@ def solve(
 
     For example: mio-cca solve genes.csv lipids.csv -k 3,3
     """
-    options = _parse_options(option or [])
+    options = parse_settings(option)
     problem = inputs.load()
     from mio_cca.solvers.solve import solve as run
 
@@ -43,21 +40,6 @@ def solve(
             _print(problem, interrupted.result, as_json)
         raise
     _print(problem, result, as_json)
-
-
-def _parse_options(pairs: list[str]) -> dict[str, Any]:
-    options = {}
-    for pair in pairs:
-        name, equals, value = pair.partition("=")
-        name = name.strip().replace("-", "_")
-        if not (name and equals):
-            raise InputError(f"--option takes NAME=VALUE, but got {pair!r}.")
-        if name in ("solver", *(field.name for field in fields(Limits))):
-            raise InputError(f"{name} has a flag of its own. Use --{name.replace('_', '-')}.")
-        if name in ("problem", "progress"):
-            raise InputError(f"{name} is not a setting of a solver. Leave that --option out.")
-        options[name] = value.strip()
-    return options
 
 
 def _print(problem: "Problem", result: "Result", as_json: bool) -> None:

@@ -17,6 +17,7 @@ def solvers(as_json: AsJson = False) -> None:
                 "name": solver.name,
                 "summary": solver.summary,
                 "exact": solver.exact,
+                "gives_bound": solver.gives_bound,
                 "kinds": sorted(map(str, solver.kinds)),
                 "installed": install is None,
                 "install": install,

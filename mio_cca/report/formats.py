@@ -47,6 +47,11 @@ def seconds(number: float) -> str:
     return f"{number:.3f}" if number < 1 else f"{number:.2f}" if number < 100 else f"{number:.0f}"
 
 
+def route(name: str | None, m: str | None) -> str:
+    """Write how a model was solved, and with which M."""
+    return ", ".join(filter(None, (name, m))) or ABSENT
+
+
 def visible(text: object) -> str:
     """Spell out the characters that a terminal would obey instead of showing."""
     return "".join(

@@ -35,6 +35,10 @@ class Screen:
                 lines[-1] += " " + word
         self._console.print(Text("\n".join(lines), style=style))
 
+    def verbatim(self, text: str) -> None:
+        """Print our own text with its layout kept."""
+        self._console.print(Text(text.strip()))
+
     def fits(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
         """Whether a table can be shown without the terminal folding its lines."""
         needed = sum(_widths(header, rows)) + _GUTTER * (len(header) - 1)

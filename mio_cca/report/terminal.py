@@ -21,7 +21,7 @@ def show_result(problem: Problem, result: Result, screen: Screen) -> None:
     _show_problem(problem, screen)
     facts = {
         "solver": result.solver,
-        "route": result.route,
+        "route": result.route and _route(result),
         "status": str(result.status),
         **dict(zip(_FIGURES, _figures(result), strict=True)),
     }
@@ -30,6 +30,7 @@ def show_result(problem: Problem, result: Result, screen: Screen) -> None:
     # Only with a ridge, or in diagonal CCA, is this another figure than the value.
     if result.correlation is not None and formats.value(result.correlation) != facts["value"]:
         facts["correlation"] = formats.value(result.correlation)
+    facts |= _model_facts(result)
     for label, text in facts.items():
         if text:
             screen.line(text, label=f"{label:<13}")
@@ -42,17 +43,27 @@ def show_result(problem: Problem, result: Result, screen: Screen) -> None:
 def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen) -> None:
     """Print a row for each solver, then what each selected and their notes."""
     _show_problem(problem, screen)
+    marks = {r.solver: " *" for r in results if r.details.get("same_model_as")}
     header = ["solver", "route", "status", *_FIGURES]
-    rows = [[r.solver, r.route or formats.ABSENT, str(r.status), *_figures(r)] for r in results]
+    rows = [
+        [r.solver, _route(r) + marks.get(r.solver, ""), str(r.status), *_figures(r)]
+        for r in results
+    ]
     routes = []
     if not screen.fits(header, rows):
-        routes = [(r.solver, r.route) for r in results if r.route]
+        routes = [(row[0], row[1]) for row in rows if row[1] != formats.ABSENT]
         for row in (header, *rows):
             del row[1]
     screen.table(header, rows, right=_FIGURES)
     if routes:
         screen.line()
         screen.table(["solver", "route"], routes)
+    twins = {
+        tuple(sorted([r.solver, *r.details["same_model_as"]])) for r in results if r.solver in marks
+    }
+    for names in sorted(twins):
+        screen.line(f"One model: {', '.join(names)}", label="* ")
+    _show_models([result for result in results if "rounds" in result.details], screen)
 
     agreeing: dict[tuple[tuple[int, ...], ...], list[Result]] = {}
     for result in results:
@@ -69,6 +80,45 @@ def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen)
         for note in result.notes:
             authors.setdefault(note, []).append(result.solver)
     _show_notes([f"{', '.join(by)}: {note}" for note, by in authors.items()], screen)
+
+
+def _route(result: Result) -> str:
+    return formats.route(result.route, result.details.get("m"))
+
+
+def _model_facts(result: Result) -> dict[str, str]:
+    details = result.details
+    if "rounds" not in details:
+        return {}
+    build, solve = (formats.seconds(details[f"{part}_seconds"]) for part in ("build", "solve"))
+    return {
+        "of which": f"{build} building, {solve} in the back end, {details['rounds']} round(s)",
+        "raw bound": formats.bound(details["raw_bound"]),
+        "model": ", ".join(f"{n:,} {what}" for what, n in details.get("model", {}).items()),
+        "warm start": "yes" if details["warm_start"] else "no",
+        "same model": ", ".join(details["same_model_as"]),
+    }
+
+
+def _show_models(results: Sequence[Result], screen: Screen) -> None:
+    """Print what the back ends were given, and what they themselves claimed."""
+    header = ["solver", "raw bound", "columns", "rows", "rounds", "build", "solve", "warm"]
+    rows = [
+        [
+            result.solver,
+            formats.bound(result.details["raw_bound"]),
+            formats.count(result.details.get("model", {}).get("variables")),
+            formats.count(result.details.get("model", {}).get("constraints")),
+            formats.count(result.details["rounds"]),
+            formats.seconds(result.details["build_seconds"]),
+            formats.seconds(result.details["solve_seconds"]),
+            "yes" if result.details["warm_start"] else "no",
+        ]
+        for result in results
+    ]
+    if rows:
+        screen.line()
+        screen.table(header, rows, right=header[1:-1])
 
 
 def _show_problem(problem: Problem, screen: Screen) -> None:

@@ -20,6 +20,17 @@ COLUMNS = (
     "solver", "route", "status", "value", "bound", "gap", "nodes", "seconds",
     "bound_source", "selected", "notes",
 )  # fmt: skip
+DETAIL_COLUMNS = {
+    "m": "object",
+    "raw_bound": "float64",
+    "variables": "Int64",
+    "binaries": "Int64",
+    "constraints": "Int64",
+    "rounds": "Int64",
+    "build_seconds": "float64",
+    "solve_seconds": "float64",
+    "warm_start": "boolean",
+}
 
 
 def compare(
@@ -53,6 +64,10 @@ def compare(
     table = pd.DataFrame({name: [getattr(row, name) for row in results] for name in COLUMNS})
     table["status"] = [str(row.status) for row in results]
     table["notes"] = [" ".join(row.notes) for row in results]
+    details = [{**row.details, **row.details.get("model", {})} for row in results]
+    for name, dtype in DETAIL_COLUMNS.items():
+        table[name] = pd.Series([row.get(name) for row in details], dtype=dtype)
+    table["same_model_as"] = [", ".join(row.get("same_model_as", ())) for row in details]
     return table.astype({"value": float, "bound": float, "gap": float, "nodes": "Int64"})
 
 

@@ -38,14 +38,17 @@ class LocalSearch:
         pencil = self.pencil
         members = best_smallest_support(pencil) if support is None else [int(j) for j in support]
         try:
-            if sum(pencil.k) == pencil.size:
+            if sum(pencil.k) == pencil.size and self.run.rules is None:
                 members = list(range(pencil.size))
             while len(members) < sum(pencil.k):
                 self.run.check()
                 room = np.bincount(pencil.view_of[members], minlength=len(pencil.k)) < pencil.k
                 allowed = room[pencil.view_of]
                 allowed[members] = False
-                members.append(self._add(members, *pencil.rows(members), allowed, -math.inf)[0])
+                entering, _ = self._add(members, *pencil.rows(members), allowed, -math.inf)
+                if entering < 0:
+                    break  # A user's rules allow no more.
+                members.append(entering)
         finally:
             if pencil.fits(members):
                 self.run.offer(members)
@@ -92,6 +95,8 @@ class LocalSearch:
     ) -> tuple[int, float]:
         values, basis = self._eigenpairs(A[:, members], B[:, members])
         b_diagonal = self.pencil.b_diagonal
+        if self.run.rules is not None:
+            allowed = allowed & self.run.rules.allow_adding(members)
         self.work += 100_000 + len(members) ** 2 * (2 * self.pencil.size + 20 * len(members))
         return best_addition(
             A / self.unit, B, values, basis, self.diagonal, b_diagonal, allowed, to_beat

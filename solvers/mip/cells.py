@@ -1,41 +1,41 @@
 """The solvers named <formulation>/<layer>/<back end>."""
 
-from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from mio_cca.core.problem import Problem
 from mio_cca.errors import InputError
 from mio_cca.solvers.interface import Solver
+from mio_cca.solvers.mip.menu import BACKENDS, FORMULATIONS, MAX_VARIABLES, Formulation, Recipe
 from mio_cca.solvers.run import Run
-
-PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}
-MAX_VARIABLES = {"literal": 300, "cover": 1000}
-
-
-@dataclass(frozen=True)
-class MipSettings:
-    warm_start: bool = True
-
-
-@dataclass(frozen=True)
-class CoverSettings(MipSettings):
-    rungs: int = 1
 
 
 class Cell(Solver):
-    exact = True
     default_gap = 1e-4
+    gives_bound = True
 
-    def __init__(self, formulation: str, layer: str, backend: str, summary: str) -> None:
-        self.layer, self.backend, self.summary = layer, backend, summary
-        self.name = f"{formulation}/{layer}/{backend}"
-        self.requires = (layer, PACKAGES[backend])
-        self.route = "cover" if formulation == "cover" else "literal"
-        self.Settings = CoverSettings if formulation == "cover" else MipSettings
+    def __init__(self, formulation: Formulation, layer: str, backend: str) -> None:
+        self.formulation, self.layer, self.backend = formulation, layer, backend
+        self.name = f"{formulation.name}/{layer}/{backend}"
+        self.requires = (layer, BACKENDS[backend])
+        self.Settings = formulation.Settings
+        self.route = self.recipe(self.Settings()).route
+        self.exact = self.route != "relaxation"
+        by_level = self.route != formulation.route
+        self.summary = formulation.summary + ", by the level route" * by_level
+
+    def recipe(self, settings: Any) -> Recipe:
+        return Recipe.of(self.formulation, self.layer, self.backend, settings)
+
+    def same_model_as(self, settings: Any) -> list[str]:
+        """Return the other names that, with their default options, build this very model."""
+        return [
+            other.name
+            for other in mip_solvers()
+            if other.name != self.name and other.recipe(other.Settings()) == self.recipe(settings)
+        ]
 
     def check(self, problem: Problem, settings: Any) -> None:
+        self.recipe(settings)
         size, most = problem._pencil.size, MAX_VARIABLES[self.route]
         if size > most:
             raise InputError(
@@ -44,39 +44,42 @@ class Cell(Solver):
             )
         if self.route != "cover" and problem.floor_ridge:
             raise InputError(
-                f"B is singular, so the M of {self.name} would be infinite. Set ridge above 0, "
-                "such as 0.01, or use 'eigen-bnb' or 'cover/pyomo/highs', which need no M."
+                f"B is singular, so no finite M bounds the weights in {self.name}. Set ridge "
+                "above 0, such as 0.01, or use 'eigen-bnb' or 'cover/pyomo/highs', which need no M."
             )
 
     def prepare(self) -> None:
         from mio_cca.solvers.heuristics import local
         from mio_cca.solvers.mip import loading
 
-        local.prepare()
         loading.import_layer(self.layer)
-        loading.backend_class(self.backend)
+        if self.exact:
+            local.prepare()
+            loading.backend_class(self.backend)
 
     def search(self, run: Run) -> None:
-        from mio_cca.formulations import big_m
-        from mio_cca.formulations.constants import m_hat
-        from mio_cca.solvers.mip.cover_route import solve_cover
+        from mio_cca.solvers.mip import cover_route, level_route, literal_route, sdp_route
         from mio_cca.solvers.mip.driver import Driver
-        from mio_cca.solvers.mip.literal_route import solve_literal
 
+        recipe = self.recipe(run.settings)
         run.route = self.route
-        driver = Driver(run, self.layer, self.backend)
-        driver.warm_start()
-        if run.closed:
+        run.details.update(m=recipe.m_label, same_model_as=self.same_model_as(run.settings))
+        run.details.update(
+            warm_start=False, rounds=0, raw_bound=None, build_seconds=0.0, solve_seconds=0.0
+        )
+        if self.route == "relaxation":
+            sdp_route.solve(run)
             return
-        if self.route == "cover":
-            solve_cover(driver, run.settings.rungs)
-        else:
-            M = np.full(run.pencil.size, m_hat(driver.data.B))
-            solve_literal(driver, lambda: big_m.pyomo_model(driver.data, M))
+        driver = Driver(run, recipe)
+        driver.find_start()
+        if not run.closed:
+            routes = {"literal": literal_route, "level": level_route, "cover": cover_route}
+            routes[self.route].solve(driver)
 
 
-def mip_solvers() -> list[Solver]:
+def mip_solvers() -> list[Cell]:
     return [
-        Cell("big-m", "pyomo", "scip", "The published big-M model with M-hat, as written"),
-        Cell("cover", "pyomo", "highs", "Binaries and cover cuts; the fastest formulation"),
+        Cell(formulation, layer, backend)
+        for formulation in FORMULATIONS.values()
+        for layer, backend in formulation.cells()
     ]

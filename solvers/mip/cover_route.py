@@ -2,29 +2,31 @@
 
 import math
 
-from mio_cca.formulations import cover
+import numpy as np
+
 from mio_cca.formulations.cuts import Cuts
 from mio_cca.solvers.interface import OUR_SEARCH
+from mio_cca.solvers.mip import statements
 from mio_cca.solvers.mip.backends.base import Ending
 from mio_cca.solvers.mip.driver import Driver
 from mio_cca.solvers.mip.tabu import find_uncovered
 
 
-def solve_cover(driver: Driver, rungs: int) -> None:
-    """The model bounds nothing until it is infeasible, so `rungs` looser thresholds go first."""
+def solve(driver: Driver) -> None:
+    """The model bounds nothing until it is infeasible, so looser thresholds go first."""
     run = driver.run
-    for _ in range(rungs):
-        if run.best is not None and not run.closed:
+    for _ in range(run.settings.rungs):
+        if not run.closed:
             _cover(driver, (run.threshold + run.bound) / 2)
-    if not run.closed:
-        _cover(driver, -math.inf)
+    _cover(driver, -math.inf)
 
 
 def _cover(driver: Driver, loose: float) -> None:
     """Prove the bound tau, the larger of `loose` and the incumbent's threshold."""
-    run, pencil = driver.run, driver.run.pencil
-    cuts = Cuts(pencil)
-    support = None if run.best is None else run.best.support
+    run = driver.run
+    assert run.best is not None
+    cuts = Cuts(run.pencil)
+    support: np.ndarray | None = run.best.support
     while not run.closed:
         while support is not None:
             run.check()
@@ -34,11 +36,13 @@ def _cover(driver: Driver, loose: float) -> None:
             if cuts.cover_everything:
                 run.prove(cuts.tau, OUR_SEARCH)
                 return
-            support = find_uncovered(pencil, cuts.outside, support, driver.rng)
-        loaded = driver.build(lambda: cover.pyomo_model(driver.data, cuts.outside))
+            support = find_uncovered(run, cuts.outside, support, driver.rng)
+        loaded = driver.build(
+            lambda: statements.cover_model(driver.data, driver.recipe.layer, cuts.outside)
+        )
         outcome = driver.solve(loaded, gap=0.0)
         if outcome.ending is Ending.INFEASIBLE:
-            run.details["raw_bound"] = cuts.tau
+            driver.note_raw_bound(cuts.tau)
             run.prove(cuts.tau, driver.source)
             return
         if outcome.has_solution:

@@ -1,8 +1,10 @@
 """What the solving loops share: building, running and accounting for models."""
 
+import math
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -10,54 +12,75 @@ from mio_cca.core.result import Status
 from mio_cca.errors import SolverError
 from mio_cca.formulations.instance import Instance
 from mio_cca.solvers.heuristics.local import LocalSearch
+from mio_cca.solvers.mip import statements
 from mio_cca.solvers.mip.backends.base import Ending, Listener, Outcome
 from mio_cca.solvers.mip.loading import Loaded, backend_class, load
+from mio_cca.solvers.mip.menu import Recipe
 from mio_cca.solvers.run import Run, Stop
 
 WARM_RESTARTS = 10
 
 
+@contextmanager
+def timed(run: Run, account: str) -> Iterator[None]:
+    began = time.perf_counter()
+    try:
+        yield
+    finally:
+        run.details[account] += time.perf_counter() - began
+
+
 class Driver:
     """Takes models from one layer to one back end, for one run."""
 
-    def __init__(self, run: Run, layer: str, backend: str) -> None:
-        self.run, self.layer, self.backend = run, layer, backend
-        self.data = Instance.of(run.pencil)
+    def __init__(self, run: Run, recipe: Recipe) -> None:
+        self.run, self.recipe = run, recipe
+        self.data = Instance.scaled(run.pencil, run.rules)
         self.rng = np.random.default_rng(run.limits.seed)
         self.local = LocalSearch(run) if run.settings.warm_start else None
-        self.source = f"{backend_class(backend).title}, within its tolerances"
+        self.title = backend_class(recipe.backend).title
+        self.source = f"{self.title}, within its tolerances"
         run.nodes = 0
-        run.details.update(
-            warm_start=False, rounds=0, raw_bound=None, build_seconds=0.0, solve_seconds=0.0
-        )
 
-    def warm_start(self) -> None:
-        """Find an incumbent by greedy and swap searches, if the settings allow."""
+    def find_start(self) -> None:
+        """Find a first incumbent, where the settings allow one or the route needs one."""
         run = self.run
         run.details["warm_start"] = self.local is not None or run.start is not None
+        needed = self.recipe.route != "literal" and self.local is None
+        if run.best is None and (needed or run.rules is not None):
+            self._any_selection()
         if self.local:
-            self.local.swap(self.local.grow(run.start))
+            self.local.swap(self.local.grow(None if run.best is None else run.best.support))
             for _ in range(WARM_RESTARTS):
                 self.local.restart(self.rng)
 
-    def build(self, make: Callable[[], Any]) -> Loaded:
+    def _any_selection(self) -> None:
+        """Ask the back end for a support that keeps the rules."""
+        no_cuts = np.zeros((0, self.data.size))
+        loaded = self.build(lambda: statements.cover_model(self.data, self.recipe.layer, no_cuts))
+        outcome = self.solve(loaded, gap=0.0)
+        if outcome.ending is Ending.INFEASIBLE:
+            raise Stop(Status.INFEASIBLE)
+        if outcome.has_solution:
+            self.run.offer(self.solution(loaded))
+        self.stop_unless_finished(outcome)
+
+    def build(self, make: Callable[[], Any], indicators: bool = False) -> Loaded:
         self.run.check_nodes()
-        began = time.perf_counter()
-        try:
+        with timed(self.run, "build_seconds"):
             model = make()
             self.run.check()
-            loaded = load(model, self.layer, self.backend)
-        finally:
-            self.run.details["build_seconds"] += time.perf_counter() - began
+            loaded = load(model, self.recipe.layer, self.recipe.backend)
+            if indicators:
+                loaded.backend.add_indicators(loaded.columns("z"), loaded.columns("v"))
         self.run.details["model"] = loaded.backend.size()
         return loaded
 
     def solve(self, loaded: Loaded, gap: float, listener: Listener | None = None) -> Outcome:
         run = self.run
         run.check()
-        began = time.perf_counter()
-        outcome = loaded.backend.solve(run, gap, listener)
-        run.details["solve_seconds"] += time.perf_counter() - began
+        with timed(run, "solve_seconds"):
+            outcome = loaded.backend.solve(run, gap, listener)
         run.details["rounds"] += 1
         run.count(outcome.nodes)
         return outcome
@@ -67,13 +90,20 @@ class Driver:
         return np.flatnonzero(z > 0.5)
 
     def solution(self, loaded: Loaded) -> np.ndarray:
-        return self.support(loaded.backend.values(loaded.columns("z")))
+        support = self.support(loaded.backend.values(loaded.columns("z")))
+        if not (self.run.pencil.fits(support) and self.run.allows(support)):
+            self.give_up("returned a selection that, once rounded, breaks a constraint")
+        return support
 
     def offer(self, support: np.ndarray) -> None:
         """Evaluate a support; with the warm start on, polish one that improves the incumbent."""
         before = self.run.value
         if self.run.offer(support) > before and self.local:
             self.local.swap(support)
+
+    def note_raw_bound(self, bound: float) -> None:
+        if not math.isnan(bound):
+            self.run.details["raw_bound"] = bound
 
     def stop_unless_finished(self, outcome: Outcome) -> None:
         """End the run at a limit, at Ctrl-C, or on a status that proves nothing."""
@@ -86,8 +116,8 @@ class Driver:
             raise Stop(Status.NODE_LIMIT)
         self.give_up(f"ended with the status '{outcome.status}'")
 
-    def give_up(self, what_happened: str) -> None:
-        message = f"{backend_class(self.backend).title} {what_happened}, which proves nothing."
+    def give_up(self, what_happened: str) -> NoReturn:
+        message = f"{self.title} {what_happened}, which proves nothing."
         if self.run.best is None:
             raise SolverError(f"{message} Try a larger ridge, another back end, or 'eigen-bnb'.")
         self.run.notes.append(message)

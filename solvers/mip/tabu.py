@@ -6,17 +6,17 @@ no such support is left.
 
 import numpy as np
 
-from mio_cca.core.pencil import Pencil
+from mio_cca.solvers.run import Run
 
 STEPS = 200
 TENURE = 3  # A swapped variable rests for this many steps, and up to as many more.
 
 
 def find_uncovered(
-    pencil: Pencil, outside: np.ndarray, start: np.ndarray, rng: np.random.Generator
+    run: Run, outside: np.ndarray, start: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray | None:
     """Swap within views towards the fewest violated cuts; return a support with none."""
-    members = np.array(start)
+    pencil, members = run.pencil, np.array(start)
     hits = outside[:, members].sum(axis=1)  # For each cut, the members outside its set.
     other_view = np.where(pencil.view_of[members, None] == pencil.view_of, 0, np.inf)
     rests_until = np.zeros(pencil.size)
@@ -28,6 +28,9 @@ def find_uncovered(
         unmet_without = (hits[near, None] == cuts[:, members]).T.astype(np.float32)
         violated = unmet_without @ (1 - cuts) + other_view
         violated[:, members] = np.inf
+        if run.rules is not None:
+            for out in range(len(members)):
+                violated[out, ~run.rules.allow_adding(np.delete(members, out))] = np.inf
         resting = (rests_until[members, None] > step) | (rests_until > step)
         score = violated + (len(outside) + 1) * (resting & (violated > 0))
         place, entering = np.unravel_index((score + rng.random(score.shape)).argmin(), score.shape)

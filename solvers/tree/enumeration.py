@@ -22,7 +22,7 @@ class Enumerate(Solver):
 
     name = "enumerate"
     summary = "Every support in turn; for small problems and for checking"
-    exact = True
+    exact = gives_bound = True
 
     def search(self, run: Run) -> None:
         pencil = run.pencil

@@ -12,7 +12,7 @@ import mio_cca as mc
 from mio_cca.core.problem import KINDS
 from mio_cca.solvers.registry import all_solvers
 from mio_cca.solvers.run import Run
-from tests.oracle import cca_case, hard_problem, random_case, samples
+from tests.oracle import cca_case, hard_problem, random_case, samples, tiny_case
 
 pytestmark = pytest.mark.parametrize("solver", all_solvers(), ids=lambda solver: solver.name)
 
@@ -23,19 +23,12 @@ def _installed(solver):
         pytest.skip(f"needs `{solver.missing()}`")
 
 
-def tiny_case(kind):
-    if kind in ("cca", "diagonal-cca"):
-        X, Y = samples(np.random.default_rng(3), 30, 3, 3)
-        return cca_case(X, Y, (2, 1), diagonal=kind != "cca")
-    return random_case(kind, seed=3, size=2, k=2)
-
-
 def assert_honest(solver, case, result):
     assert result.solver == solver.name
     assert all(1 <= len(part) <= k for part, k in zip(result.support, case.k, strict=True))
     assert result.value == pytest.approx(case.value(case.members(result)), abs=1e-10)
     assert result.value <= case.optimum + 1e-10
-    if solver.exact:
+    if solver.gives_bound:
         assert result.bound >= case.optimum - 1e-13
         assert result.bound_source
         assert (result.status == "optimal") == (result.gap <= solver.default_gap)
@@ -61,7 +54,7 @@ def test_solves_or_refuses_each_kind(solver, kind, capfd):
     result = mc.solve(case.problem, solver.name, time_limit=120)
     assert_honest(solver, case, result)
     assert result.route
-    assert result.status == ("optimal" if solver.exact else "feasible")
+    assert result.status in (["optimal"] if solver.exact else ["feasible", "optimal"])
     assert capfd.readouterr().out == ""
 
 
@@ -118,7 +111,7 @@ def test_a_singular_b_is_solved_or_refused_by_naming_ridge(solver):
     optimum = cca_case(X, Y, (2, 1)).optimum
     assert result.floor_ridge == 1e-10
     assert result.value <= optimum + 1e-9
-    assert not solver.exact or result.bound >= optimum - 1e-9
+    assert not solver.gives_bound or result.bound >= optimum - 1e-9
 
 
 def test_ctrl_c_raises_with_the_result_so_far(solver, monkeypatch):
@@ -136,7 +129,7 @@ def test_ctrl_c_raises_with_the_result_so_far(solver, monkeypatch):
     result = caught.value.result
     assert result.status == "interrupted"
     assert 0 < result.value < 1
-    assert not solver.exact or result.value < result.bound <= 1
+    assert not solver.gives_bound or result.value < result.bound <= 1
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 

@@ -64,3 +64,7 @@ class Backend(ABC):
     def suggest(self, columns: Sequence[Any], values: np.ndarray) -> None:
         """Pass a starting solution. Only back ends that take literal models need this."""
         raise NotImplementedError
+
+    def add_indicators(self, z: Sequence[Any], v: Sequence[Any]) -> None:
+        """State natively that z_j = 0 implies v_j = 0. HiGHS has no such constraint."""
+        raise NotImplementedError

@@ -91,3 +91,8 @@ class Scip(Backend):
         for column, value in zip(columns, values, strict=True):
             self.model.setSolVal(partial, column, float(value))
         self.model.addSol(partial)
+
+    def add_indicators(self, z: Sequence[Any], v: Sequence[Any]) -> None:
+        for j, (selected, weight) in enumerate(zip(z, v, strict=True)):
+            for side, row in (("above", weight <= 0), ("below", -weight <= 0)):
+                self.model.addConsIndicator(row, selected, activeone=False, name=f"off_{side}({j})")

@@ -1,0 +1,38 @@
+"""The level model's numbers must admit every support that beats the level."""
+
+import numpy as np
+import pytest
+from scipy.linalg import eigh
+
+from mio_cca.formulations.cuts import Cuts
+from mio_cca.formulations.instance import Instance
+from mio_cca.formulations.level_numbers import level_round
+from tests.oracle import random_case
+
+
+@pytest.mark.parametrize("kind", ["cca", "pca", "sgep"])
+@pytest.mark.parametrize("tight", [True, False])
+def test_every_improving_vector_fits_the_round(kind, tight):
+    for seed in range(5):
+        case = random_case(kind, seed, size=5)
+        data = Instance.scaled(case.problem._pencil)
+        t = np.quantile(list(map(case.value, case.supports())), 0.6)
+        numbers = level_round(data, t, np.zeros((0, data.size)), [], tight)
+        for support in (support for support in case.supports() if case.value(support) > t):
+            grid, v = np.ix_(support, support), np.zeros(data.size)
+            v[support] = eigh(data.A[grid], data.B[grid])[1][:, -1]
+            v /= abs(numbers.to_g @ v).max()
+            f = numbers.share @ (numbers.to_g @ v) ** 2 - np.sum((numbers.to_h @ v) ** 2)
+            assert (abs(v) <= numbers.M).all()
+            assert case.value(support) <= t + numbers.R * f + 1e-12
+
+
+def test_a_cut_is_a_maximal_set_below_the_threshold():
+    case = random_case("cca", 0, size=7)
+    cuts, tau = Cuts(case.problem._pencil), case.optimum * 1.0001
+    for support in list(case.supports())[::5]:
+        cuts.add(support, tau)
+        inside = np.flatnonzero(cuts.outside[-1] == 0).tolist()
+        assert set(support) <= set(inside)
+        assert case.value(inside) <= tau
+        assert all(case.value([*inside, j]) > tau for j in np.flatnonzero(cuts.outside[-1]))
