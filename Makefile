@@ -3,11 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint install
+.PHONY: demo test lint figures install
 
 demo: $(READY)
-	$(BIN)/mio-cca compare --dataset breast-cancer -k 3,3 --time-limit 10 \
-		--solvers eigen-bnb,big-m/pyomo/scip,cover/pyomo/highs,stepwise
+	@$(BIN)/mio-cca compare --dataset wine -k 2,2 --time-limit 6 --solvers "eigen-bnb, \
+		big-m/pyomo/scip, indicator/pyomo/scip, sgep-mio/pyomo/scip, \
+		big-m/pyomo/highs, sgep-mio/cvxpy/highs, indicator/cvxpy/scip, \
+		cover/pyomo/highs, stepwise"
 
 test: $(READY)
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
@@ -17,6 +19,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+figures: $(READY)
+	cd docs/lesson && sed -n '/^```python/,/^```$$/{/^```/!p;}' ../lesson.md | $(abspath $(BIN))/python -
 
 install: $(READY)
 
