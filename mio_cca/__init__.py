@@ -9,24 +9,32 @@ from typing import TYPE_CHECKING, Any
 from mio_cca.errors import DataWarning, InputError, Interrupted, SolverError
 
 if TYPE_CHECKING:
+    from mio_cca.certificate.checker import InvalidCertificate, Verification
+    from mio_cca.core.certificate import Certificate
     from mio_cca.core.problem import Problem
     from mio_cca.core.result import Result, Status
     from mio_cca.data.catalogue import list_datasets, load_dataset
     from mio_cca.formulations.constants import m_hat, m_per_variable
     from mio_cca.solvers.formulate import Model, formulate
     from mio_cca.solvers.solve import solve
+    from mio_cca.study.certify import certify
     from mio_cca.study.compare import compare
+    from mio_cca.study.verify import verify
 
 __version__ = "0.1.0"
 __all__ = [
+    "Certificate",
     "DataWarning",
     "InputError",
     "Interrupted",
+    "InvalidCertificate",
     "Model",
     "Problem",
     "Result",
     "SolverError",
     "Status",
+    "Verification",
+    "certify",
     "compare",
     "formulate",
     "list_datasets",
@@ -34,14 +42,19 @@ __all__ = [
     "m_hat",
     "m_per_variable",
     "solve",
+    "verify",
 ]
 
 # Imported on first use, so that `import mio_cca` and `mio-cca --help` stay quick.
 _HOMES = {
+    "Certificate": "core.certificate",
+    "InvalidCertificate": "certificate.checker",
     "Model": "solvers.formulate",
     "Problem": "core.problem",
     "Result": "core.result",
     "Status": "core.result",
+    "Verification": "certificate.checker",
+    "certify": "study.certify",
     "compare": "study.compare",
     "formulate": "solvers.formulate",
     "list_datasets": "data.catalogue",
@@ -49,6 +62,7 @@ _HOMES = {
     "m_hat": "formulations.constants",
     "m_per_variable": "formulations.constants",
     "solve": "solvers.solve",
+    "verify": "study.verify",
 }
 
 

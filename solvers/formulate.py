@@ -10,7 +10,7 @@ import numpy as np
 
 from mio_cca.core.columns import column_position
 from mio_cca.core.options import Limits, parse_settings
-from mio_cca.core.problem import Problem
+from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result
 from mio_cca.core.rules import Rules
 from mio_cca.errors import InputError
@@ -22,7 +22,7 @@ from mio_cca.solvers.mip.export import write_model
 from mio_cca.solvers.mip.menu import LAYERS, Recipe, find_formulation
 from mio_cca.solvers.mip.native import native_model
 from mio_cca.solvers.registry import find_solver
-from mio_cca.solvers.solve import Job, check_problem
+from mio_cca.solvers.solve import Job
 
 
 def formulate(

@@ -23,6 +23,7 @@ class Solver(ABC):
     summary: str
     exact: bool = False  # Whether, given time, it closes the gap.
     gives_bound: bool = False
+    certifies: bool = False  # Whether it fills `run.recorder`.
     kinds: tuple[str, ...] = KINDS
     default_gap: float = 1e-8
     requires: tuple[str, ...] = ()  # Packages, named alike for import and for pip.

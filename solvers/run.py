@@ -17,6 +17,7 @@ from mio_cca.core.problem import Problem
 from mio_cca.core.result import Status, TracePoint
 from mio_cca.core.rules import Rules
 from mio_cca.errors import SolverError
+from mio_cca.solvers.recording import Recorder
 from mio_cca.solvers.worker import worker
 
 T = TypeVar("T")
@@ -47,6 +48,9 @@ class Run:
         self.best: Point | None = None
         self.bound = math.inf
         self.bound_source: str | None = None
+        self.bound_tolerance = 0.0
+        self.recorder: Recorder | None = None
+        self.claimed: Point | None = None  # An answer whose own gap is wanted, if it can close.
         self.route: str | None = None
         self.nodes: int | None = None
         self.trace: list[TracePoint] = []
@@ -83,9 +87,17 @@ class Run:
         """The bound that would prove the incumbent optimal, within the requested gap."""
         if self.best is None:
             return -math.inf
+        return min(max(self._within_gap(self.value), self.rounded_value), self._claim_threshold)
+
+    @property
+    def _claim_threshold(self) -> float:
+        """The bound that would prove the claimed answer within the gap, while that is possible."""
+        goal = -math.inf if self.claimed is None else self._within_gap(self.claimed.value)
+        return goal if goal >= self.rounded_value > -math.inf else math.inf
+
+    def _within_gap(self, value: float) -> float:
         # A hair inside the gap, so that it is still met when recomputed.
-        allowed = self.limits.gap * abs(self.value) * (1 - 1e-6)
-        return max(self.value + allowed, self.rounded_value)
+        return value + self.limits.gap * abs(value) * (1 - 1e-6)
 
     @property
     def gap(self) -> float:
@@ -98,7 +110,7 @@ class Run:
 
     @property
     def closed(self) -> bool:
-        return self.gap <= self.limits.gap
+        return self.gap <= self.limits.gap and self.bound <= self._claim_threshold
 
     def allows(self, support: Indices) -> bool:
         return self.rules is None or self.rules.allow(support)
@@ -154,7 +166,8 @@ class Run:
                     f"reaches {self.value:.9g}."
                 )
         self._bounds = standing
-        bound, source, _ = min(standing, default=(math.inf, "", 0.0))
+        bound, source, tolerance = min(standing, default=(math.inf, "", 0.0))
+        self.bound_tolerance = tolerance + slack
         self.bound, self.bound_source = max(bound, self.value), source or None
 
     def _record(self) -> None:

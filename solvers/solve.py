@@ -1,6 +1,7 @@
 """`solve`: check the request, run one solver under its limits, and recompute what it claims."""
 
 import math
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -11,16 +12,19 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from mio_cca.core import certificate as certificates
 from mio_cca.core import rounding
 from mio_cca.core.columns import in_user_terms, to_variables
-from mio_cca.core.evaluate import best_smallest_support, first_of_twins
+from mio_cca.core.evaluate import best_smallest_support, evaluate, first_of_twins
 from mio_cca.core.options import Limits, parse_settings
-from mio_cca.core.problem import Problem
+from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result, Status
 from mio_cca.core.rules import Rules
+from mio_cca.core.saving import as_path, check_writable
 from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.interface import Solver
 from mio_cca.solvers.progress import shown
+from mio_cca.solvers.recording import DEFAULT_MEGABYTES, Recorder, most_nodes
 from mio_cca.solvers.registry import DEFAULT, all_solvers, find_solver
 from mio_cca.solvers.run import Run, Stop
 
@@ -38,6 +42,8 @@ def solve(
     threads: int = 1,
     seed: int = 0,
     start: Any = None,
+    certificate: bool | str | os.PathLike[str] | None = None,
+    certificate_mb: float = DEFAULT_MEGABYTES,
     progress: bool | None = None,
     **options: Any,
 ) -> Result:
@@ -46,27 +52,32 @@ def solve(
     A limit raises nothing: the result holds the best support so far and, from an exact solver,
     a valid bound. `gap` is relative, and defaults to 1e-8, or 1e-4 for back ends. `start` is a
     known support, as one list of columns per view. `options` are the solver's own.
+    `certificate=True` records a proof as `result.certificate`, and a path also saves it.
     Ctrl-C raises `Interrupted`, which carries the result so far.
     """
     check_problem(problem)
     chosen = find_solver(solver)
     gap = chosen.default_gap if gap is None else gap
+    path = None if certificate is None or isinstance(certificate, bool) else as_path(certificate)
+    if path is not None:
+        check_writable(path)
     job = Job(
         problem,
         chosen,
         Limits.checked(time_limit, node_limit, gap, threads, seed),
         parse_settings(chosen.Settings, options, chosen.name),
         None if start is None else to_variables(problem, start, "start"),
+        record=most_nodes(problem, certificate_mb) if certificate else None,
     )
-    return job.carry_out(progress)
-
-
-def check_problem(problem: object) -> None:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"Expected a Problem, not {type(problem).__name__}. "
-            "Build one first, such as with Problem.cca(X, Y, k=(3, 3))."
-        )
+    try:
+        result = job.carry_out(progress)
+    except Interrupted as stop:
+        if path and stop.result.certificate:
+            stop.result.certificate.save(path)
+        raise
+    if path and result.certificate:
+        result.certificate.save(path)
+    return result
 
 
 @dataclass(frozen=True)
@@ -79,10 +90,14 @@ class Job:
     settings: Any
     start: np.ndarray | None = None
     rules: Rules | None = None
+    record: int | None = None  # The most nodes of a certificate, if one is wanted.
+    certifies_start: bool = False  # Whether it is about `start`, and not the best support.
 
     def carry_out(self, progress: bool | None) -> Result:
         self._check_accepted()
         run = Run(self.problem, self.limits, self.settings, self.start, self.rules)
+        if self.record is not None:
+            run.recorder = Recorder(self.problem, self.record)
         status = Status.FEASIBLE
         try:
             with _noting_ctrl_c(run):
@@ -112,6 +127,11 @@ class Job:
                 f"{solver.name} takes {' and '.join(solver.kinds)} problems, not {kind}. "
                 f"Use one of {', '.join(others)}."
             )
+        if self.record is not None and not solver.certifies:
+            raise InputError(
+                f"{solver.name} writes no certificate. Use {DEFAULT}, or pass the support that "
+                f"{solver.name} finds to certify."
+            )
         solver.check(self.problem, self.settings)
 
     def _thread_limit(self) -> Any:
@@ -123,12 +143,19 @@ class Job:
     def _begin(self, run: Run) -> None:
         if self.start is not None:
             run.offer(self.start)
-        if self.solver.gives_bound:
+            if self.certifies_start:
+                run.claimed = evaluate(run.pencil, self.start)
+        if run.recorder is not None:
+            run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
+            run.prove(run.recorder.proof.bound, ROOT_BOUND)
+        elif self.solver.gives_bound:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
 
     def _result(self, run: Run, status: Status) -> Result:
         if math.isinf(run.bound):
             self._begin(run)  # Ctrl-C came before the search.
+        if math.isinf(run.bound) and self.solver.gives_bound:
+            run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
         if run.rules is None:
             _settle_support(run)
         if run.pencil.floor_ridge:
@@ -142,6 +169,9 @@ class Job:
         elif math.isfinite(run.bound):
             fields |= {"bound": run.bound, "bound_source": run.bound_source}
             fields["gap"] = None if run.best is None else run.gap
+            fields["bound_tolerance"] = run.bound_tolerance
+        if run.recorder is not None:
+            fields["certificate"] = _certificate(run, run.recorder)
         return Result(
             solver=self.solver.name,
             status=Status.OPTIMAL if run.closed else status,
@@ -155,6 +185,24 @@ class Job:
             details=run.details,
             **fields,
         )
+
+
+def _certificate(run: Run, recorder: Recorder) -> certificates.Certificate | None:
+    assert run.best is not None
+    proof, notes = recorder.proof, []
+    if math.isinf(proof.bound):
+        run.notes.append(
+            "There is no certificate, because no tree that fits one was finished and B is too "
+            "near singular for a proof without. Allow more time or size, or set a ridge."
+        )
+        return None
+    if recorder.overflowed:
+        notes.append(
+            f"The tree for the bound {run.bound:.9g} exceeds the certificate's size cap, so the "
+            f"certificate proves {proof.bound:.9g}. Raise certificate_mb (--certificate-mb)."
+        )
+    run.notes += notes
+    return certificates.build(run.problem, proof, run.claimed or run.best, run.best, tuple(notes))
 
 
 def _settle_support(run: Run) -> None:

@@ -14,6 +14,11 @@ QUICK = [
     for case in OPTIMA
     if case["tier"] == "easy" or (case["name"], case["k"]) == ("music", [10, 10])
 ]
+CERTIFIED = [
+    case
+    for case in OPTIMA
+    if case in QUICK or (case["name"], case["k"]) == ("spca_communities_corr", [10])
+]
 pytestmark = [
     pytest.mark.skipif(not os.environ.get("MIO_CCA_DATA"), reason="MIO_CCA_DATA is not set"),
     pytest.mark.filterwarnings("ignore::mio_cca.DataWarning"),
@@ -25,6 +30,14 @@ def test_eigen_bnb_proves_the_known_optimum(case):
     result = mc.solve(mc.load_dataset(case["name"], case["k"]))
     assert result.status == "optimal"
     assert result.value == pytest.approx(case["value"], rel=1e-7)
+
+
+@pytest.mark.parametrize("case", CERTIFIED, ids=lambda case: f"{case['name']}-{case['k'][0]}")
+def test_its_certificate_verifies(case, tmp_path):
+    problem = mc.load_dataset(case["name"], case["k"])
+    mc.solve(problem, certificate=tmp_path / "proof.npz")
+    found = mc.verify(tmp_path / "proof.npz", problem)
+    assert (found.value, found.bound) == pytest.approx((case["value"],) * 2, rel=1e-7)
 
 
 def test_pitprops_matches_berk_and_bertsimas():

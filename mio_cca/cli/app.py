@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from mio_cca import __version__
+from mio_cca.cli.certify import certify
 from mio_cca.cli.command import command
 from mio_cca.cli.compare import compare
 from mio_cca.cli.datasets import datasets
@@ -14,6 +15,7 @@ from mio_cca.cli.explain import explain
 from mio_cca.cli.export import export
 from mio_cca.cli.solve import solve
 from mio_cca.cli.solvers import solvers
+from mio_cca.cli.verify import verify
 
 app = typer.Typer(
     add_completion=False,
@@ -21,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for function in (solve, compare, export, explain, solvers, datasets):
+for function in (solve, compare, certify, verify, export, explain, solvers, datasets):
     app.command()(command(function))
 
 

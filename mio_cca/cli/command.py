@@ -15,6 +15,7 @@ import typer
 from mio_cca.errors import DataWarning, InputError, SolverError
 from mio_cca.report.formats import visible
 
+INVALID_CERTIFICATE = 1
 BAD_INPUT = 2
 SOLVER_FAILED = 3
 INTERRUPTED = 130
@@ -84,6 +85,9 @@ def _exit_statuses() -> Iterator[None]:
         for line in f"Error: {error}".split("\n"):
             tell(line)
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED) from None
+    except MemoryError:
+        tell("Error: out of memory. Use fewer variables, or a machine with more.")
+        raise typer.Exit(SOLVER_FAILED) from None
     except KeyboardInterrupt:
         tell("Interrupted.")
         raise typer.Exit(INTERRUPTED) from None

@@ -56,13 +56,13 @@ class Inputs:
     def is_given(self) -> bool:
         return self != Inputs()
 
-    def check_output(self, path: Path) -> None:
+    def check_output(self, path: Path, *more_inputs: Path) -> None:
         """Refuse to write over an input, or where nothing can be written."""
         from mio_cca.core.saving import check_writable
 
         check_writable(path)
         if path.exists() and any(
-            file.exists() and path.samefile(file) for file in self.files or ()
+            file.exists() and path.samefile(file) for file in (*(self.files or ()), *more_inputs)
         ):
             raise InputError(f"{path} is one of the input files. Write to another name.")
 

@@ -11,6 +11,7 @@ Settings = Annotated[
     list[str] | None,
     Option(metavar="NAME=VALUE", help="A setting of the solver. May be repeated."),
 ]
+CertificateSize = Annotated[float, Option(metavar="MB", help="The cap on a certificate's size.")]
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,12 @@ def parse_settings(pairs: list[str] | None, reserved: tuple[str, ...] = ()) -> d
         name = name.strip().replace("-", "_")
         if not (name and equals):
             raise InputError(f"--option takes NAME=VALUE, but got {pair!r}.")
-        if name in ("solver", *(field.name for field in fields(Limits))):
+        if name in (
+            "solver",
+            "certificate",
+            "certificate_mb",
+            *(field.name for field in fields(Limits)),
+        ):
             raise InputError(f"{name} has a flag of its own. Use --{name.replace('_', '-')}.")
         if name in ("problem", "progress", "start", *reserved):
             raise InputError(f"{name} is not a setting of a solver. Leave that --option out.")

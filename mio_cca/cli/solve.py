@@ -1,13 +1,14 @@
 """`mio-cca solve`."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from mio_cca.cli.command import AsJson, print_json
+from mio_cca.cli.command import AsJson, print_json, tell
 from mio_cca.cli.inputs import Inputs
-from mio_cca.cli.limits import Limits, Settings, parse_settings
+from mio_cca.cli.limits import CertificateSize, Limits, Settings, parse_settings
 from mio_cca.errors import Interrupted
 
 if TYPE_CHECKING:
@@ -23,6 +24,10 @@ def solve(
     ] = "eigen-bnb",
     option: Settings = None,
     limits: Limits,
+    certificate: Annotated[
+        Path | None, Option(metavar="FILE", help="Save a proof that `mio-cca verify` checks.")
+    ] = None,
+    certificate_mb: CertificateSize = 256,
     as_json: AsJson = False,
 ) -> None:
     """Find the best variables, and a bound on what any could reach.
@@ -30,6 +35,9 @@ def solve(
     For example: mio-cca solve genes.csv lipids.csv -k 3,3
     """
     options = parse_settings(option)
+    if certificate is not None:
+        inputs.check_output(certificate)
+        options |= {"certificate": certificate, "certificate_mb": certificate_mb}
     problem = inputs.load()
     from mio_cca.solvers.solve import solve as run
 
@@ -37,12 +45,12 @@ def solve(
         result = run(problem, solver, **asdict(limits), **options)
     except Interrupted as interrupted:
         if interrupted.result is not None:
-            _print(problem, interrupted.result, as_json)
+            _print(problem, interrupted.result, certificate, as_json)
         raise
-    _print(problem, result, as_json)
+    _print(problem, result, certificate, as_json)
 
 
-def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
+def _print(problem: "Problem", result: "Result", certificate: Path | None, as_json: bool) -> None:
     from mio_cca.report.screen import Screen
     from mio_cca.report.terminal import show_result
 
@@ -50,3 +58,5 @@ def _print(problem: "Problem", result: "Result", as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         show_result(problem, result, Screen())
+    if result.certificate is not None:
+        tell(f"Saved the certificate. To check it: mio-cca verify {certificate}")

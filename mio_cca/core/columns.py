@@ -58,6 +58,21 @@ def to_variables(problem: Problem, support: Any, label: str) -> np.ndarray:
     return np.concatenate(variables)
 
 
+def count_usable(problem: Problem, support: Any) -> list[int]:
+    """Return how many non-constant columns of each view a user's support holds."""
+    return [
+        int(np.isin(view.usable, [column_position(view, column) for column in part]).sum())
+        for view, part in zip(
+            problem._views, per_view(problem, support, "The support"), strict=True
+        )
+    ]
+
+
+def variable_names(problem: Problem) -> list[str]:
+    """Return the name of each variable of the pencil."""
+    return [view.names[j] for view in problem._views for j in view.usable]
+
+
 def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
     """Return the fields of a `Result` that describe a point."""
     pencil, samples = problem._pencil, problem._scores

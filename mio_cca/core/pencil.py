@@ -1,5 +1,6 @@
 """The matrices that every solver sees: definite, standardised, and without constant columns."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Protocol
@@ -53,6 +54,12 @@ class Pencil:
         ends = np.cumsum(sizes).tolist()
         self.views = tuple(range(end - size, end) for end, size in zip(ends, sizes, strict=True))
         self.view_of = np.repeat(np.arange(len(sizes)), sizes)
+
+    def with_k(self, k: Sequence[int]) -> "Pencil":
+        """Return this pencil under other limits, sharing whatever has been computed."""
+        other = copy.copy(self)
+        other.k = tuple(k)
+        return other
 
     @property
     def A(self) -> np.ndarray:

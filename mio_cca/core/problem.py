@@ -1,7 +1,7 @@
 """The one problem behind sparse CCA, diagonal CCA, sparse PCA and general pencils."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -57,13 +57,7 @@ class Problem:
         ridge = inputs.nonnegative(ridge, "ridge")
         views, scores = _paired(X, Y)
         source = TwoViews(scores, len(views[0].usable), identity_metric=False)
-        pencil = _pencil(source, views, k, ridge)
-        if sum(pencil.k) >= len(scores) and ridge == 0:
-            inputs.warn(
-                f"k = {pencil.k} selects {sum(pencil.k)} variables from {len(scores)} samples, so "
-                "a correlation of 1 is automatic. Lower k, or set ridge above 0."
-            )
-        return cls("cca", views, pencil, scores)
+        return cls("cca", views, _pencil(source, views, k, ridge), scores)._warned()
 
     @classmethod
     def diagonal_cca(cls, X: Any, Y: Any, k: Sparsity) -> "Problem":
@@ -145,6 +139,18 @@ class Problem:
             matrices.check_bounded(A, B + ridge * np.eye(len(B)))
         return cls("sgep", (view,), _pencil(StoredMatrices(A, B, least), [view], k, ridge))
 
+    def with_k(self, k: Sparsity) -> "Problem":
+        """Return the same problem with another k. The two share their data."""
+        return replace(self, _pencil=self._pencil.with_k(_clipped(self._views, k)))._warned()
+
+    def _warned(self) -> "Problem":
+        if self.kind == "cca" and sum(self.k) >= (self.n_samples or np.inf) and self.ridge == 0:
+            inputs.warn(
+                f"k = {self.k} selects {sum(self.k)} variables from {self.n_samples} samples, so "
+                "a correlation of 1 is automatic. Lower k, or set ridge above 0."
+            )
+        return self
+
     @property
     def k(self) -> tuple[int, ...]:
         """The most variables in each view, clipped to its non-constant columns."""
@@ -172,6 +178,14 @@ class Problem:
         widths = " + ".join(str(len(names)) for names in self.names)
         samples = f", {self.n_samples} samples" if self.n_samples else ""
         return f"<Problem {self.kind}: {widths} variables{samples}, k={self.k}>"
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"Expected a Problem, not {type(problem).__name__}. "
+            "Build one first, such as with Problem.cca(X, Y, k=(3, 3))."
+        )
 
 
 def _sampled(table: inputs.Table, label: str) -> tuple[View, np.ndarray]:
@@ -204,7 +218,10 @@ def _check_varying(views: Sequence[View]) -> None:
         inputs.warn(f"Constant columns get weight 0: {'; '.join(found)}.")
 
 
-def _pencil(source: Source, views: Sequence[View], k: Any, ridge: float) -> Pencil:
+def _clipped(views: Sequence[View], k: Any) -> list[int]:
     asked = inputs.sparsity(k, [len(view.names) for view in views], [view.label for view in views])
-    sizes = [len(view.usable) for view in views]
-    return Pencil(source, sizes, list(map(min, asked, sizes)), ridge)
+    return [min(most, len(view.usable)) for most, view in zip(asked, views, strict=True)]
+
+
+def _pencil(source: Source, views: Sequence[View], k: Any, ridge: float) -> Pencil:
+    return Pencil(source, [len(view.usable) for view in views], _clipped(views, k), ridge)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mio_cca.core.certificate import Certificate
 from mio_cca.errors import InputError
 
 FORMAT_VERSION = 1
@@ -49,6 +50,7 @@ class Result:
     bound: float | None = None
     gap: float | None = None
     bound_source: str | None = None
+    bound_tolerance: float | None = None
     route: str | None = None
     nodes: int | None = None
     seconds: float = 0.0
@@ -63,10 +65,11 @@ class Result:
     trace: tuple[TracePoint, ...] = ()
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    certificate: Certificate | None = None  # Saved on its own, and so not part of `to_dict`.
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data for strict JSON, in which an infinite gap becomes None."""
-        data = {item.name: _plain(getattr(self, item.name)) for item in fields(self)}
+        data = {name: _plain(getattr(self, name)) for name in _stored_fields()}
         return {"format_version": FORMAT_VERSION, **data}
 
     @classmethod
@@ -78,7 +81,7 @@ class Result:
                 f"This is not a result in format {FORMAT_VERSION}: its format_version is "
                 f"{version!r}. If a later release of mio_cca wrote it, upgrade."
             )
-        known = {item.name: data[item.name] for item in fields(cls) if item.name in data}
+        known = {name: data[name] for name in _stored_fields() if name in data}
         try:
             known["status"] = Status(known["status"])
             known["support"] = tuple(np.array(part, np.intp) for part in known["support"])
@@ -98,6 +101,10 @@ class Result:
         shown = ("solver", "status", "value", "bound", "gap", "nodes", "selected")
         listed = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
         return f"Result({listed}, seconds={self.seconds:.3g})"
+
+
+def _stored_fields() -> list[str]:
+    return [item.name for item in fields(Result) if item.name != "certificate"]
 
 
 def _plain(value: Any) -> Any:

@@ -9,6 +9,12 @@ from pathlib import Path
 from mio_cca.errors import InputError
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+    return Path(path)
+
+
 def check_writable(path: Path) -> None:
     """Refuse a path before the work whose result it is to hold."""
     try:

@@ -18,7 +18,7 @@ _FIGURES = ("value", "bound", "gap", "nodes", "seconds")
 
 def show_result(problem: Problem, result: Result, screen: Screen) -> None:
     """Print what a solver found and proved, then the selected variables and the notes."""
-    _show_problem(problem, screen)
+    show_problem(problem, screen)
     facts = {
         "solver": result.solver,
         "route": result.route and _route(result),
@@ -36,13 +36,13 @@ def show_result(problem: Problem, result: Result, screen: Screen) -> None:
             screen.line(text, label=f"{label:<13}")
     if result.value is not None:
         screen.line()
-        _show_weights(problem, result, screen)
-    _show_notes(result.notes, screen)
+        show_weights(problem, result, screen)
+    show_notes(result.notes, screen)
 
 
 def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen) -> None:
     """Print a row for each solver, then what each selected and their notes."""
-    _show_problem(problem, screen)
+    show_problem(problem, screen)
     marks = {r.solver: " *" for r in results if r.details.get("same_model_as")}
     header = ["solver", "route", "status", *_FIGURES]
     rows = [
@@ -63,6 +63,9 @@ def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen)
     }
     for names in sorted(twins):
         screen.line(f"One model: {', '.join(names)}", label="* ")
+    if measured := [r for r in results if r.bound is None and r.gap is not None]:
+        prover = measured[0].details["best_bound_by"]
+        screen.line(f"A solver without a bound has its gap to the best one, that of {prover}.")
     _show_models([result for result in results if "rounds" in result.details], screen)
 
     agreeing: dict[tuple[tuple[int, ...], ...], list[Result]] = {}
@@ -72,14 +75,18 @@ def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen)
     for group in agreeing.values():
         screen.line()
         screen.line(f"Selected by {', '.join(result.solver for result in group)}", style="bold")
-        for view, names in zip(_view_names(problem), group[0].selected, strict=True):
-            screen.line(", ".join(map(str, names)), label=f"  {view}: " if view else "  ")
+        show_selected(problem, group[0].selected, screen)
 
     authors: dict[str, list[str]] = {}
     for result in results:
         for note in result.notes:
             authors.setdefault(note, []).append(result.solver)
-    _show_notes([f"{', '.join(by)}: {note}" for note, by in authors.items()], screen)
+    show_notes([f"{', '.join(by)}: {note}" for note, by in authors.items()], screen)
+
+
+def show_selected(problem: Problem, selected: Sequence[Sequence[str]], screen: Screen) -> None:
+    for view, names in zip(_view_names(problem), selected, strict=True):
+        screen.line(", ".join(map(str, names)), label=f"  {view}: " if view else "  ")
 
 
 def _route(result: Result) -> str:
@@ -121,7 +128,7 @@ def _show_models(results: Sequence[Result], screen: Screen) -> None:
         screen.table(header, rows, right=header[1:-1])
 
 
-def _show_problem(problem: Problem, screen: Screen) -> None:
+def show_problem(problem: Problem, screen: Screen) -> None:
     parts = [] if problem.n_samples is None else [f"{problem.n_samples:,} samples"]
     parts.append(" + ".join(f"{len(names):,}" for names in problem.names) + " variables")
     parts.append("k = " + ",".join(map(str, problem.k)))
@@ -145,7 +152,7 @@ def _view_names(problem: Problem) -> Sequence[str]:
     return ("x", "y") if len(problem.names) == 2 else ("",)
 
 
-def _show_weights(problem: Problem, result: Result, screen: Screen) -> None:
+def show_weights(problem: Problem, result: Result, screen: Screen) -> None:
     numbers = ["weight", "standardised weight"] + ["loading"] * (result.loadings is not None)
     rows = []
     for view, label in enumerate(_view_names(problem)):
@@ -161,7 +168,7 @@ def _show_weights(problem: Problem, result: Result, screen: Screen) -> None:
     screen.table(header, rows, right=numbers)
 
 
-def _show_notes(notes: Sequence[str], screen: Screen) -> None:
+def show_notes(notes: Sequence[str], screen: Screen) -> None:
     if notes:
         screen.line()
     for note in notes:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mio_cca.core.options import Limits
-from mio_cca.core.problem import Problem
+from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result, Status
 from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.registry import find_solver
-from mio_cca.solvers.solve import Job, check_problem
+from mio_cca.solvers.solve import Job
+from mio_cca.study.claims import cross_check
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,7 @@ COLUMNS = (
     "bound_source", "selected", "notes",
 )  # fmt: skip
 DETAIL_COLUMNS = {
+    "best_bound": "float64",
     "m": "object",
     "raw_bound": "float64",
     "variables": "Int64",
@@ -47,7 +49,8 @@ def compare(
     """Run each solver in turn with the same limits and gap, and return a row for each.
 
     The gap defaults to 1e-4. A solver that refuses the problem or fails gets a row with the
-    status `error` and the reason in `notes`; the others still run.
+    status `error` and the reason in `notes`; the others still run. A bound that another
+    solver's support beats gets the status `refuted`.
     """
     import pandas as pd
 
@@ -96,8 +99,8 @@ def compare_results(
         try:
             results.append(_row(Job(problem, solver, limits, solver.Settings()), progress))
         except Interrupted as stop:
-            raise Interrupted(stop.result, [*results, stop.result]) from None
-    return results
+            raise Interrupted(stop.result, cross_check([*results, stop.result])) from None
+    return cross_check(results)
 
 
 def _row(job: Job, progress: bool | None) -> Result:

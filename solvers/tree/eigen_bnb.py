@@ -21,7 +21,7 @@ class TreeSettings:
 class EigenBnb(Solver):
     name = "eigen-bnb"
     summary = "Branch and bound by Cholesky tests of tB - A; the fastest exact solver"
-    exact = gives_bound = True
+    exact = gives_bound = certifies = True
     Settings = TreeSettings
 
     def check(self, problem: Problem, settings: TreeSettings) -> None:

@@ -23,6 +23,7 @@ from mio_cca.core import rounding
 from mio_cca.core.evaluate import best_smallest_support
 from mio_cca.solvers.heuristics.local import LocalSearch
 from mio_cca.solvers.interface import OUR_SEARCH
+from mio_cca.solvers.recording import Log, Recorder
 from mio_cca.solvers.run import Run
 from mio_cca.solvers.tree import node
 from mio_cca.solvers.tree.tree import Tree
@@ -39,6 +40,7 @@ WORTH_ESTIMATING = 1e9
 LADDER_SHARE = 0.12
 RESTART_SHARE = 0.04
 ESTIMATE_SHARE = 0.01
+FITTING_ROUNDS = 10
 LARGE_NODE = 700  # With more variables, a single node may outlast a slice.
 
 
@@ -48,6 +50,8 @@ class Ladder:
         self.local = LocalSearch(run)
         self.restart_rng, self.dive_rng = np.random.default_rng(run.limits.seed).spawn(2)
         self.least = -math.inf  # Lower thresholds fail by rounding alone.
+        # Where the ladder starts: a recorded run may have no bound yet.
+        self.ceiling = run.bound if math.isfinite(run.bound) else rounding.root_bound(self.pencil)
         self.spent = 0.0
         self.dives: list[float] = []
         self.dived_at: tuple[int, float] | None = None
@@ -76,6 +80,27 @@ class Ladder:
                 "B is so near singular that rounding keeps the gap from closing further. "
                 "A ridge, such as 1e-6, lets it close."
             )
+        if run.recorder is not None and run.recorder.overflowed:
+            self._fit(run.recorder)
+
+    def _tree(self, view: int, t: float) -> Tree:
+        recorder = self.run.recorder
+        return Tree(self.pencil, view, t, Log(recorder.most_nodes) if recorder else None)
+
+    def _fit(self, recorder: Recorder) -> None:
+        """Bisect for the tightest threshold whose tree fits the certificate."""
+        too_tight = self.run.bound
+        for _ in range(FITTING_ROUNDS if math.isfinite(recorder.proof.bound) else 0):
+            tree = self._tree(self.views[0], (too_tight + recorder.proof.bound) / 2)
+            assert tree.log is not None
+            outcome = node.PAUSED
+            while outcome == node.PAUSED and not tree.log.overflowed:
+                outcome = self._step(tree, SLICE, recorder.most_nodes + 1 - tree.nodes)
+            if outcome == node.FINISHED and not tree.log.overflowed:
+                recorder.keep(tree.threshold, tree.log)
+                recorder.overflowed = True
+            else:
+                too_tight = tree.threshold
 
     def _take_turns(self) -> None:
         last: dict[int, Tree] = {}
@@ -84,7 +109,7 @@ class Ladder:
         while not self.done:
             view = self.views[0]
             if view not in last:
-                last[view] = Tree(self.pencil, view, self.target)
+                last[view] = self._tree(view, self.target)
             if len(self.pencil.views) == 2:
                 self.run.details["branched_on"] = "xy"[view]
             hopeless = self._is_hopeless(last[view], turn)
@@ -107,8 +132,9 @@ class Ladder:
         """Work down the ladder for ever, yielding the work done at each short stretch."""
         step, allowance = 0.25, SMALL_TREE / 2
         while True:
-            t = self.run.bound - step * (self.run.bound - self.target)
-            racers = [Tree(self.pencil, view, t) for view in self.views]
+            top = min(self.run.bound, self.ceiling)
+            t = top - step * (top - self.target)
+            racers = [self._tree(view, t) for view in self.views]
             winner = None
             while winner is None and t >= self.target:
                 before = self.spent
@@ -120,7 +146,7 @@ class Ladder:
                         break
                 if winner is None and racers[0].work > allowance:
                     # Too steep. Loosening a tree keeps what it has done.
-                    t, step, allowance = (t + self.run.bound) / 2, step / 2, allowance * 1.5
+                    t, step, allowance = (t + top) / 2, step / 2, allowance * 1.5
                     for tree in racers:
                         tree.raise_threshold(max(t, tree.threshold))
                 yield max(self.spent - before, node.NODE_OVERHEAD) + 10 * self.pencil.size**2
@@ -134,20 +160,26 @@ class Ladder:
         """Give a tree that much more work. Return True, with its bound recorded, if it ends."""
         run, stop = self.run, tree.work + work
         while tree.work < stop and not self.done:
-            run.check_nodes()
             if tree.threshold < self.target:
                 tree.raise_threshold(self.target)
-            nodes, before = tree.nodes, tree.work
-            budget = min(SLICE, math.ceil(stop - tree.work))
-            outcome = self._haltably(tree, partial(tree.advance, run.nodes_left, budget))
-            run.count(tree.nodes - nodes)
-            self.spent += tree.work - before
+            outcome = self._step(tree, min(SLICE, math.ceil(stop - tree.work)))
             if outcome == node.FINISHED:
+                if run.recorder and tree.log:
+                    run.recorder.keep(tree.threshold, tree.log)
                 run.prove(tree.threshold, OUR_SEARCH)
                 return True
             if outcome == node.VIOLATED:
                 self._learn(tree.suspect(), tree.threshold)
         return False
+
+    def _step(self, tree: Tree, work: float, most_nodes: float = math.inf) -> int:
+        self.run.check_nodes()
+        nodes, before = tree.nodes, tree.work
+        budget = min(most_nodes, self.run.nodes_left)
+        outcome = self._haltably(tree, partial(tree.advance, budget, work))
+        self.run.count(tree.nodes - nodes)
+        self.spent += tree.work - before
+        return outcome
 
     def _haltably(self, tree: Tree, work: Callable[[], T]) -> T:
         return self.run.supervise(work, tree.halt) if self.pencil.size > LARGE_NODE else work()

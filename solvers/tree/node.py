@@ -17,9 +17,10 @@ from mio_cca.solvers.compiled import kernel
 
 FINISHED, PAUSED, VIOLATED = range(3)
 # Columns of Stack.level.
-FREE, FREE_FIRST, ROOM_FIRST, ROOM_SECOND, CHILDREN, TAKEN, OFFSET, MISSES = range(8)
+FREE, FREE_FIRST, ROOM_FIRST, ROOM_SECOND, CHILDREN, TAKEN, OFFSET, MISSES, RULE = range(9)
 # Entries of Stack.state. ENTERING: the node at DEPTH has yet to be examined.
-DEPTH, ENTERING, NODES, WORK, CULPRIT, PARTNER, HALT = range(7)
+DEPTH, ENTERING, NODES, WORK, CULPRIT, PARTNER, HALT, LOGGED, DOMINATED = range(9)
+DEFINITE, DOMINANT = range(2)  # The rules, numbered as in a certificate.
 NODE_OVERHEAD = 1_500  # The fixed cost of a node, in the multiplications that WORK counts.
 DOMINANCE_PATIENCE = 64  # After so many misses at a level, try the rule only once in as many.
 ROW_SUM_LIMIT = 1 - 2.0**-40
@@ -33,6 +34,7 @@ class Stack(NamedTuple):
     variable: np.ndarray  # The pencil's index of each free variable.
     child: np.ndarray  # The positions in F to branch on, in order.
     state: np.ndarray
+    log: np.ndarray  # Takes a certificate's row for each node, unless it is empty.
     factor: np.ndarray  # From here on, scratch space.
     real: np.ndarray
     whole: np.ndarray
@@ -57,6 +59,13 @@ def search(stack: Stack, extra_margin: float, node_stop: int, work_stop: int) ->
                 return PAUSED
             state[NODES] += 1
             state[ENTERING] = 0
+            if len(stack.log):
+                row = stack.log[state[LOGGED]]
+                row[0], row[1], row[2] = depth, 0, level[depth, RULE]
+                if depth:
+                    taken = stack.child[depth - 1, level[depth - 1, TAKEN] - 1]
+                    row[1] = stack.variable[depth - 1, taken]
+                state[LOGGED] += 1
         if level[depth, TAKEN] == level[depth, CHILDREN]:
             state[DEPTH] -= 1
         else:
@@ -75,6 +84,7 @@ def examine(stack: Stack, depth: int, extra_margin: float) -> bool:
     S = stack.schur[level[OFFSET] : level[OFFSET] + n * n]
     diagonal = stack.real[0]
     level[CHILDREN] = level[TAKEN] = 0
+    level[RULE] = DOMINANT
     state[WORK] += NODE_OVERHEAD + 3 * n * n
     for i in range(n):
         diagonal[i] = S[i * n + i]
@@ -89,7 +99,9 @@ def examine(stack: Stack, depth: int, extra_margin: float) -> bool:
     worth_trying = level[MISSES] < DOMINANCE_PATIENCE or level[MISSES] % DOMINANCE_PATIENCE == 0
     if worth_trying and _is_dominant(S, n, room, diagonal, stack.real[1], stack.real[2]):
         level[MISSES] = -100 * DOMINANCE_PATIENCE
+        state[DOMINATED] = 1
         return True
+    level[RULE] = DEFINITE
     level[MISSES] += 1
     late = level[FREE_FIRST] if level[ROOM_FIRST] and level[ROOM_SECOND] else 0
     level[CHILDREN] = _set_aside(S, n, late, extra_margin, stack, stack.child[depth])

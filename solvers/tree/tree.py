@@ -8,24 +8,27 @@ import numpy as np
 from mio_cca.core import rounding
 from mio_cca.core.pencil import Pencil
 from mio_cca.solvers.compiled import announcing_compilation
+from mio_cca.solvers.recording import Log
 from mio_cca.solvers.tree import node
 from mio_cca.solvers.tree.node import Stack
 
 UNLIMITED = 2**62
+LOG_ROWS = 2**15
 
 
-def _stack(size: int, most: int) -> Stack:
+def _stack(size: int, most: int, log_rows: int = 0) -> Stack:
     """Allocate for `size` variables. A node with room for two has no children."""
     levels = max(1, most - 1)
     ends = np.cumsum((size - np.arange(levels)) ** 2)
-    level = np.zeros((levels, 8), np.int64)
+    level = np.zeros((levels, 9), np.int64)
     level[1:, node.OFFSET] = ends[:-1]
     return Stack(
         schur=np.empty(ends[-1]),
         level=level,
         variable=np.zeros((levels, size), np.int64),
         child=np.zeros((levels, size), np.int64),
-        state=np.zeros(7, np.int64),
+        state=np.zeros(9, np.int64),
+        log=np.empty((log_rows, 3), np.uint16),
         factor=np.empty(size * size),
         real=np.empty((4, size)),
         whole=np.empty((2, size), np.uint32),
@@ -46,9 +49,9 @@ def prepare() -> None:
 class Tree:
     """A resumable proof that no support exceeds `threshold`, branching on one view first."""
 
-    def __init__(self, pencil: Pencil, view: int, threshold: float) -> None:
-        self.pencil, self.view = pencil, view
-        self.stack = _stack(pencil.size, sum(pencil.k))
+    def __init__(self, pencil: Pencil, view: int, threshold: float, log: Log | None = None) -> None:
+        self.pencil, self.view, self.log = pencil, view, log
+        self.stack = _stack(pencil.size, sum(pencil.k), LOG_ROWS if log else 0)
         self.state = self.stack.state
         root = self.stack.level[0]
         root[node.FREE], root[node.FREE_FIRST] = pencil.size, len(pencil.views[view])
@@ -71,6 +74,10 @@ class Tree:
         """Rebuild S along the current path. What was pruned stays so, as tB - A grows with t."""
         pencil, stack = self.pencil, self.stack
         self.threshold = t
+        if self.log and self.state[node.DOMINATED] and not self.log.overflowed:
+            # Dominance need not last as t grows, and a checker replays every node at the last t.
+            self.log = Log(self.log.most_nodes)
+            self.state[[node.DEPTH, node.ENTERING, node.DOMINATED]] = 0, 1, 0
         # Scaling by a power of two is exact, and keeps the minors' products within range.
         unit = 2.0 ** -math.frexp(abs(t) * pencil.b_diagonal + pencil.magnitude)[1]
         self.extra_margin = unit * rounding.margin(pencil, t, pencil.size)
@@ -82,9 +89,13 @@ class Tree:
 
     def advance(self, nodes: float, work: float) -> int:
         """Search within the two budgets, and return FINISHED, PAUSED or VIOLATED."""
-        node_stop = int(min(self.nodes + nodes, UNLIMITED))
+        node_stop = int(min(self.nodes + min(nodes, LOG_ROWS if self.log else nodes), UNLIMITED))
         work_stop = int(min(self.work + work, UNLIMITED))
-        return node.search(self.stack, self.extra_margin, node_stop, work_stop)
+        outcome = node.search(self.stack, self.extra_margin, node_stop, work_stop)
+        if self.log:
+            self.log.extend(self.stack.log[: self.state[node.LOGGED]])
+            self.state[node.LOGGED] = 0
+        return outcome
 
     def halt(self) -> None:
         """From another thread: make `advance` return at once, even from inside a node."""

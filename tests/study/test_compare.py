@@ -41,3 +41,38 @@ def test_ctrl_c_keeps_the_finished_rows(monkeypatch):
     with pytest.raises(mc.Interrupted) as caught:
         mc.compare(CASE.problem, ["eigen-bnb", "swap", "stepwise"])
     assert [result.status for result in caught.value.results] == ["optimal", "interrupted"]
+
+
+def claiming(share, tolerance):
+    """A search that offers a poor support, and claims a bound at this share of the optimum."""
+
+    def search(_, run):
+        run.offer([0, 6])
+        run.prove(share * CASE.optimum, "a faulty back end", tolerance)
+
+    return search
+
+
+@pytest.mark.parametrize(
+    ("share", "tolerance", "status"),
+    [(0.99, 1e-6, "refuted"), (1 - 1e-7, 1e-6, "feasible"), (1 - 1e-7, 0, "refuted")],
+)
+def test_a_bound_that_another_support_beats_is_refuted(monkeypatch, share, tolerance, status):
+    monkeypatch.setattr(Swap, "search", claiming(share, tolerance))
+    table = mc.compare(CASE.problem, ["swap", "eigen-bnb"])
+    assert table["status"].tolist() == [status, "optimal"]
+    assert ("eigen-bnb found" in table["notes"][0]) == (status == "refuted")
+    assert (table["best_bound"] >= CASE.optimum - 1e-14).all()
+
+
+def test_a_bound_that_its_own_support_beats_is_refuted(monkeypatch):
+    monkeypatch.setattr(Swap, "search", claiming(0.0, 1e-6))
+    assert mc.compare(CASE.problem, ["swap"])["status"][0] == "refuted"
+
+
+def test_a_heuristic_gets_its_gap_to_the_best_bound(monkeypatch):
+    monkeypatch.setattr(Swap, "search", lambda _, run: run.offer([0, 6]))
+    row = mc.compare(CASE.problem, ["swap", "eigen-bnb", "enumerate"]).iloc[0]
+    assert row["gap"] == pytest.approx(CASE.optimum / CASE.value([0, 6]) - 1)
+    assert (row["status"], np.isnan(row["bound"])) == ("feasible", True)
+    assert np.isnan(mc.compare(CASE.problem, ["swap"])["gap"][0])

@@ -1,0 +1,65 @@
+"""What recording and checking a certificate cost, against the plain solve of the same run.
+
+    python benchmarks/certificates.py
+
+Exits with 1 if recording adds over 25%, or checking takes over 30 times the solve.
+"""
+
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from common import label, load, print_header, print_row
+
+import mio_cca as mc
+
+REPEATS = 5
+
+
+def least_seconds(*tasks: Callable[[], object]) -> list[float]:
+    """Run the tasks in turn, several times, so that a busy moment hits them alike."""
+    best = [float("inf")] * len(tasks)
+    for _ in range(REPEATS):
+        for i, task in enumerate(tasks):
+            began = time.perf_counter()
+            task()
+            best[i] = min(best[i], time.perf_counter() - began)
+    return best
+
+
+def main(path: Path) -> int:
+    missed = False
+    print_header("instance", "tree", "file", "solve", "recording adds", "check / solve")
+    for k in ((5, 5), (10, 10)):
+        problem = load("music", k)
+        plain, recorded, checked = least_seconds(
+            partial(mc.solve, problem),
+            partial(mc.solve, problem, certificate=path),
+            partial(mc.verify, path),
+        )
+        missed |= recorded > 1.25 * plain or checked > 30 * plain
+        size = f"{mc.verify(path).nodes:,}", f"{path.stat().st_size / 1e6:.2f} MB"
+        ratios = f"{recorded / plain - 1:.0%}", f"{checked / plain:.1f}"
+        print_row([label("music", k), *size, f"{plain:.3g} s", *ratios])
+    print()
+    print_header("gap", "tree", "microseconds a node", "peak memory")
+    for gap in (1e-2, 3e-3, 1e-8):
+        nodes = mc.solve(load("yearmsd", 7), gap=gap, certificate=path).certificate.nodes
+        began = time.perf_counter()
+        mc.verify(path)
+        seconds = time.perf_counter() - began
+        tracemalloc.start()
+        mc.verify(path)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print_row([gap, f"{nodes:,}", f"{1e6 * seconds / nodes:.0f}", f"{peak / 1e6:.1f} MB"])
+    return missed
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        sys.exit(main(Path(folder) / "proof.npz"))

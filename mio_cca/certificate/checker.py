@@ -1,0 +1,344 @@
+"""Check a certificate written by mio_cca. This file stands alone, and needs only NumPy.
+
+    python checker.py proof.npz [X.csv [Y.csv]]
+
+A certificate holds symmetric matrices A and B, whose variables fall into one or two views. Call
+a set of variables feasible if it has at most k[g] of each view g. The claim is that
+
+    value  <=  the largest v'Av / v'Bv over all v != 0 with a feasible support  <=  bound.
+
+The left side is checked in exact arithmetic, at stored weights. The right side holds if every
+feasible principal submatrix of M = bound * B - A is positive definite, which a tree shows.
+
+Rounding. Let u = 2^-53, K = sum(k), and scale M so that no term of it exceeds 1. Forming M and
+eliminating m variables as Cholesky does gives the exact result for a matrix whose entries are
+within (m + 6) u of M's. On K variables, that moves no eigenvalue by more than K (m + 6) u. So
+the diagonal is lowered by this `margin` first, and a success in floating point is then a proof.
+"""
+
+import csv
+import json
+import math
+import os
+import sys
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NoReturn
+
+import numpy as np
+
+VERSION = 1
+U = 2.0**-53
+DEFINITE, DOMINANT = 0, 1  # The rules that settle what a node does not branch on.
+MOST_VARIABLES, MOST_WORKING_BYTES = 10_000, 2**32
+FIELDS = {  # Each array's type and number of dimensions.
+    "version": ("<i8", 0), "about": ("|u1", 1), "sizes": ("<i8", 1), "k": ("<i8", 1),
+    "A": ("<f8", 2), "B": ("<f8", 2), "weights": ("<f8", 1), "value": ("<f8", 0),
+    "rival_weights": ("<f8", 1), "rival_value": ("<f8", 0), "bound": ("<f8", 0), "tree": ("<u2", 2),
+}  # fmt: skip
+TITLES = {
+    "cca": "sparse CCA", "diagonal-cca": "sparse diagonal CCA", "pca": "sparse PCA",
+    "sgep": "a sparse generalized eigenvalue problem",
+}  # fmt: skip
+
+Arrays = dict[str, np.ndarray]
+
+
+class InvalidCertificate(ValueError):
+    """A certificate is damaged, fails to prove its claim, or is about other data."""
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a certificate was found to prove. Print it for the claim in words."""
+
+    value: float  # Reached by the variables `selected`.
+    bound: float
+    rival_value: float  # Reached by `rival_selected`: the best support in the certificate.
+    selected: tuple[tuple[str, ...], ...]
+    rival_selected: tuple[tuple[str, ...], ...]
+    kind: str
+    k: tuple[int, ...]
+    sizes: tuple[int, ...]
+    ridge: float
+    floor_ridge: float
+    nodes: int
+    data_checked: bool
+
+    @property
+    def gap(self) -> float:
+        if self.bound == self.value:
+            return 0.0
+        return (self.bound - self.value) / abs(self.value) if self.value else math.inf
+
+    def __str__(self) -> str:
+        sizes, k = (" + ".join(map(str, counts)) for counts in (self.sizes, self.k))
+        lines = [
+            f"Verified, for {TITLES[self.kind]} of {sizes} variables, in {self.nodes:,} nodes:",
+            f"No choice of at most {k} variables has a value above {self.bound!r}.",
+            f"The choice {_listed(self.selected)} reaches {self.value!r}.",
+            f"Its relative gap to the best possible is at most {self.gap * 1.005:.3g}.",
+        ]
+        if self.rival_value > self.value:
+            lines.append(f"The choice {_listed(self.rival_selected)} reaches {self.rival_value!r}.")
+        if self.ridge or self.floor_ridge:
+            lines.append(f"B includes a ridge of {self.ridge + self.floor_ridge:.12g}.")
+        about = "the data given" if self.data_checked else "its own matrices; no data were given"
+        return "\n".join([*lines, f"The claim is about {about}."])
+
+
+def _listed(selected: Sequence[Sequence[str]]) -> str:
+    return " with ".join(str(list(names)) for names in selected)
+
+
+def reject(reason: str) -> NoReturn:
+    raise InvalidCertificate(reason)
+
+
+def read(path: str | os.PathLike[str]) -> tuple[Arrays, dict[str, Any]]:
+    """Return the arrays and the description. No size that the file declares is trusted."""
+    with open(path, "rb") as file:
+        try:
+            with zipfile.ZipFile(file) as archive:
+                declared = sum(entry.file_size for entry in archive.infolist())
+                if declared > max(2**26, 20 * os.fstat(file.fileno()).st_size):
+                    reject(f"It declares {declared:,} bytes, far more than it holds.")
+                if (version := _array(archive, "version")) != VERSION:
+                    reject(f"Its format is version {version}, not {VERSION}. Upgrade mio_cca.")
+                arrays = {name: _array(archive, name) for name in FIELDS}
+            return arrays, json.loads(arrays.pop("about").tobytes())
+        except InvalidCertificate:
+            raise
+        except Exception as error:  # Each layer of the format fails in ways of its own.
+            reject(f"It is damaged, or not a certificate ({error!r}). Get a new copy.")
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    entry = archive.getinfo(f"{name}.npy")
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        reject(f"{name} is compressed by a method that NumPy does not use.")
+    with archive.open(entry) as member:
+        np.lib.format.read_magic(member)
+        shape, by_columns, dtype = np.lib.format.read_array_header_1_0(member)
+        if (dtype.str, len(shape)) != FIELDS[name]:
+            reject(f"{name} has the type {dtype.str!r} and the shape {shape}.")
+        if (size := math.prod(shape) * dtype.itemsize) != entry.file_size - member.tell():
+            reject(f"{name} declares the shape {shape}, which its data do not have.")
+        array = np.frombuffer(member.read(size), dtype)
+        array = array.reshape(shape, order="F" if by_columns else "C")
+    if dtype.kind == "f" and not (abs(array) < 1e300).all():
+        reject(f"{name} holds a number that is not finite, or is huge.")
+    return array
+
+
+def check_form(c: Arrays, about: Any) -> None:
+    """Confirm that the arrays fit each other, and are the kind of problem they are said to be."""
+    sizes, k, A, B = c["sizes"].tolist(), c["k"].tolist(), c["A"], c["B"]
+    n = sum(sizes)
+    if len(sizes) not in (1, 2) or len(k) != len(sizes) or n > MOST_VARIABLES:
+        reject(
+            f"It needs one or two views, a k for each, and at most {MOST_VARIABLES:,} variables."
+        )
+    if not all(1 <= most <= size for most, size in zip(k, sizes, strict=True)):
+        reject(f"k = {k} does not fit views of {sizes} variables.")
+    shapes = [c[name].shape for name in ("A", "B", "weights", "rival_weights")]
+    if shapes != [(n, n), (n, n), (n,), (n,)] or c["tree"].shape[1] != 3 or not len(c["tree"]):
+        reject(f"Its arrays do not fit {n} variables.")
+    if (A != A.T).any() or (B != B.T).any():
+        reject("A or B is not symmetric.")
+    try:
+        kind, names, ridges = about["kind"], about["names"], [about["ridge"], about["floor_ridge"]]
+        holds = kind in TITLES and len(sizes) == 1 + kind.endswith("cca") and len(names) == n
+        holds &= names == list(map(str, names)) and min(ridges) >= 0
+        holds &= bool((np.diag(B) == 1 + ridges[0] + ridges[1]).all())
+    except (KeyError, TypeError, OverflowError):
+        holds = False
+    if holds and len(sizes) == 2:
+        x, y = slice(sizes[0]), slice(sizes[0], n)
+        holds = not (A[x, x].any() or A[y, y].any() or B[x, y].any())
+    if not holds or (kind in ("pca", "diagonal-cca") and np.count_nonzero(B) != n):
+        reject("Its kind, names or ridge do not describe its matrices.")
+
+
+def margin(K: int, order: int) -> float:
+    return K * (order + 6) * U
+
+
+def is_definite(S: np.ndarray, K: int) -> bool:
+    """Are the submatrices of at most K variables definite? S must have no diagonal above 1."""
+    lowered = S.copy()
+    lowered.reshape(-1)[:: len(S) + 1] -= margin(K, len(S))
+    try:
+        pivots = np.linalg.cholesky(lowered).diagonal()
+    except np.linalg.LinAlgError:
+        return False
+    return bool(pivots.min(initial=1) > 0)  # A NaN anywhere in the factor reaches a pivot.
+
+
+def is_dominant(S: np.ndarray, first: int, room: Sequence[int]) -> bool:
+    """Scaled to a unit diagonal, is every submatrix that fits the room diagonally dominant?"""
+    diagonal, others = S.diagonal(), min(sum(room), len(S)) - 1
+    if not diagonal.min(initial=1) > 1e-290:
+        return False
+    if others < 1:
+        return True
+    scale = 1 / np.sqrt(diagonal)
+    C = abs(S) * scale * scale[:, None]
+    np.fill_diagonal(C, 0)
+    for view, left in zip((slice(first), slice(first, None)), room, strict=True):
+        if left == 1:  # No two variables of this view can meet.
+            C[view, view] = 0
+    largest = C.max(1) if others == 1 else np.sort(C)[:, -others:].sum(1)
+    return bool(largest.max() < 1 - 2 * (others + 8) * U)
+
+
+@dataclass
+class Node:
+    """The supports that hold the forced variables, and within the room any of the free ones.
+
+    S is the Schur complement of the forced variables on those that were free at first.
+    """
+
+    S: np.ndarray
+    variables: np.ndarray
+    split: int  # The first variable of the second view.
+    room: list[int]
+    rule: int
+
+    def __post_init__(self) -> None:
+        self.is_free = np.ones(len(self.variables), bool)
+
+    def branch(self, variable: int, rule: int) -> "Node":
+        """Hand the supports that hold `variable` to a child, and keep the others."""
+        i = int(self.variables.searchsorted(variable))
+        if i == len(self.variables) or self.variables[i] != variable or not self.is_free[i]:
+            reject(f"The tree branches on variable {variable} where it is not free.")
+        if not self.S[i, i] > 0:
+            reject(f"The bound is not proved: forcing variable {variable} gives no positive pivot.")
+        self.is_free[i] = False
+        view, room, keep = int(variable >= self.split), self.room.copy(), self.is_free.nonzero()[0]
+        room[view] -= 1
+        if room[view] == 0:
+            keep = keep[(self.variables[keep] >= self.split) != view]
+        column = self.S[i].take(keep) / math.sqrt(self.S[i, i])
+        S = self.S.take(keep, 0).take(keep, 1) - column[:, None] * column
+        return Node(S, self.variables.take(keep), self.split, room, rule)
+
+    def close(self, K: int) -> None:
+        """Settle the supports that no child took."""
+        keep = self.is_free.nonzero()[0]
+        S = self.S if len(keep) == len(self.S) else self.S.take(keep, 0).take(keep, 1)
+        if self.rule == DEFINITE and is_definite(S, K):
+            return
+        first = int(self.variables.take(keep).searchsorted(self.split))
+        if not (self.rule == DOMINANT and is_dominant(S, first, self.room)):
+            reject(f"The bound is not proved: rule {self.rule} fails at a node.")
+
+
+def check_bound(c: Arrays, A: np.ndarray, B: np.ndarray) -> None:
+    """Replay the tree, whose rows are (depth, variable forced, rule) in depth-first order."""
+    t, K, n, tree = float(c["bound"]), int(c["k"].sum()), len(A), c["tree"]
+    if not is_definite(B * 2.0 ** -math.frexp(abs(B).max())[1], K):
+        reject("B is not positive definite.")
+    if t >= 0 and not A.any():
+        return
+    largest = abs(t) * abs(B).max() + abs(A).max()
+    if not 1e-200 < largest < 1e200:
+        reject("Its numbers are too large or too small for the error bounds.")
+    if 8 * sum((n - d) ** 2 for d in range(min(K, int(tree[:, 0].max())))) > MOST_WORKING_BYTES:
+        reject(f"Replaying its tree would take over {MOST_WORKING_BYTES // 2**30} GB.")
+    M = (t * B - A) * 2.0 ** -math.frexp(largest)[1] - margin(K, K) * np.eye(n)
+    path = [Node(M, np.arange(n), int(c["sizes"][0]), [*c["k"].tolist(), 0][:2], int(tree[0, 2]))]
+    for depth, variable, rule in _rows(tree[1:]):
+        if not 1 <= depth <= len(path):
+            reject("A node of the tree has no parent.")
+        while len(path) > depth:
+            path.pop().close(K)
+        path.append(path[-1].branch(variable, rule))
+    while path:
+        path.pop().close(K)
+
+
+def _rows(tree: np.ndarray) -> Iterator[list[int]]:
+    for start in range(0, len(tree), 4096):
+        yield from tree[start : start + 4096].tolist()
+
+
+def quotient(c: Arrays, name: str, A: np.ndarray, B: np.ndarray) -> float:
+    """Return v'Av / v'Bv at feasible weights, computed exactly and rounded down."""
+    counts = [np.count_nonzero(part) for part in np.split(c[name], c["sizes"].cumsum()[:-1])]
+    if min(counts) < 1 or (counts > c["k"]).any():
+        reject(f"Its {name} use {counts} variables, where k is {c['k'].tolist()}.")
+    v = {j: Fraction(c[name][j]) for j in np.flatnonzero(c[name])}
+    a, b = (sum(v[i] * sum(Fraction(M[i, j]) * v[j] for j in v) for i in v) for M in (A, B))
+    exact = Fraction(a) / b
+    return float(exact) if float(exact) <= exact else math.nextafter(float(exact), -math.inf)
+
+
+def check(c: Arrays, about: Any, data: tuple[np.ndarray, np.ndarray] | None = None) -> Verification:
+    """Check the claim on the stored matrices, and on `data`: the A and B of someone's own data."""
+    check_form(c, about)
+    pencils = [(c["A"], c["B"])]
+    if data is not None:
+        for own, stored, name in zip(data, pencils[0], "AB", strict=True):
+            if own.shape != stored.shape:
+                reject(f"It is about {len(stored)} variables, but the data have {len(own)}.")
+            if not (apart := abs(own - stored).max()) <= 1e-9 * abs(stored).max():
+                reject(f"It is about other data: entries of {name} differ by up to {apart:.3g}.")
+        # Near a singular B the last digits matter, so being close is not enough.
+        pencils += [] if all(map(np.array_equal, data, pencils[0])) else [data]
+    with np.errstate(all="ignore"):  # An overflow or a NaN fails the comparison that it reaches.
+        for A, B in pencils:
+            check_bound(c, A, B)
+    found: dict[str, Any] = {}
+    for who in ("", "rival_"):
+        weights, claimed = f"{who}weights", float(c[f"{who}value"])
+        reached = [quotient(c, weights, A, B) for A, B in pencils]
+        if reached[0] < claimed:
+            reject(f"Its {weights} reach {reached[0]!r}, not {claimed!r}.")
+        used = np.flatnonzero(c[weights])
+        views = np.split(used, used.searchsorted(c["sizes"].cumsum()[:-1]))
+        found[f"{who}selected"] = tuple(tuple(about["names"][j] for j in view) for view in views)
+        found[f"{who}value"] = min(claimed, *reached)
+    found |= {name: tuple(c[name].tolist()) for name in ("k", "sizes")}
+    found |= {name: about[name] for name in ("kind", "ridge", "floor_ridge")}
+    return Verification(
+        **found, bound=float(c["bound"]), nodes=len(c["tree"]), data_checked=data is not None
+    )
+
+
+def from_samples(c: Arrays, about: Any, paths: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Form A and B from a plain CSV file per view: a header, then numbers, with rows in step."""
+    columns: list[tuple[str, np.ndarray]] = []
+    sizes: list[int] = []
+    for path in paths:
+        with open(path, newline="", encoding="utf-8-sig") as file:
+            header, *rows = filter(None, csv.reader(file))
+        table = np.array(rows, float).T
+        columns += [pair for pair in zip(header, table, strict=True) if np.ptp(pair[1])]
+        sizes.append(len(columns) - sum(sizes))
+    if [name for name, _ in columns] != about["names"] or sizes != c["sizes"].tolist():
+        reject("It is about other variables than the non-constant columns of these files.")
+    R = np.corrcoef([column for _, column in columns]).reshape(len(columns), -1)
+    R, view = (R + R.T) / 2, np.repeat(range(len(sizes)), sizes)
+    within = view[:, None] == view
+    B = np.where(within, R, 0.0) if about["kind"] == "cca" else np.eye(len(R))
+    np.fill_diagonal(B, c["B"][0, 0])
+    return (np.where(within, 0.0, R) if len(sizes) == 2 else R), B
+
+
+if __name__ == "__main__":
+    try:
+        stored, description = read(sys.argv[1])
+        check_form(stored, description)
+        given = from_samples(stored, description, sys.argv[2:]) if sys.argv[2:] else None
+        print(check(stored, description, given))
+    except InvalidCertificate as invalid:
+        sys.exit(f"Not verified. {invalid}")
+    except (IndexError, OSError, ValueError, csv.Error) as unreadable:
+        print(
+            f"{unreadable!r}\nUsage: python checker.py proof.npz [X.csv [Y.csv]]", file=sys.stderr
+        )
+        sys.exit(2)
