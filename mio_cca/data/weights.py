@@ -1,18 +1,22 @@
 """Files of weights, as PMA, mixOmics or a spreadsheet write them."""
 
+import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from mio_cca.data.cells import MISSING, decimal_mark, is_number, to_number
-from mio_cca.data.records import find_records, find_separator, split
+from mio_cca.data.cells import MISSING, decimal_mark, is_number, is_word, reads_two_ways, to_number
+from mio_cca.data.records import Record, find_records, find_separator, split
 from mio_cca.data.text import read_lines
 from mio_cca.errors import InputError, did_you_mean, first_few
 
 Names = Sequence[Sequence[str]]
 _VIEWS = {"x": 0, "y": 1}
+_LIKE_A_NUMBER = re.compile(r"\W*\d")
+_CUT_NUMBER = re.compile(r"[+-]?\d+,\d+")
 
 
 def read_weights(
@@ -32,20 +36,23 @@ def read_weights(
 def _read(
     path: Path, names: Names, column: str | None, tell: Callable[[str], None]
 ) -> list[np.ndarray]:
-    header, lines, rows = _rows(path, {name for view in names for name in view})
+    positions = [_positions(view) for view in names]
+    known = {name for view in positions for name in view}
+    header, lines, rows = _rows(path, known, tell)
     columns = list(zip(*rows, strict=True))
     view_column = next((j for j, name in enumerate(header) if name.lower() == "view"), None)
     others = [j for j in range(len(columns)) if j != view_column]
-    label_column = others[0] if len(others) > 1 and _are_labels(columns[others[0]], names) else None
-    counts = tuple(str(i + 1) for i in range(len(rows))), tuple(map(str, range(len(rows))))
-    if label_column is not None or (len(others) > 1 and columns[others[0]] in counts):
+    label_column = _find_labels({j: columns[j] for j in others}, known)
+    others = [j for j in others if j != label_column]
+    if len(others) > 1 and others[0] == 0 and _are_row_numbers(header, columns[0]):
+        if label_column is None and list(columns[0]) not in _counts(len(rows)):
+            raise InputError(
+                f"{path} has no names, and its row numbers are out of order or incomplete. Put "
+                "the variables' names in the first column."
+            )
         others = others[1:]
     chosen = _choose(path, header, others, column)
-    decimal = decimal_mark(columns[chosen]) or "."
-    values = [to_number(cell, decimal) for cell in columns[chosen]]
-    for line, cell, value in zip(lines, columns[chosen], values, strict=True):
-        if value is None or not np.isfinite(value):
-            raise InputError(f"{path}, line {line}: the weight {cell!r} is not a number. Mend it.")
+    values = _numbers(path, lines, columns[chosen])
     which = f" from column {header[chosen] or chosen + 1!r}" * (len(others) > 1)
     how = "in the order of the columns" if label_column is None else "by name"
     tell(f"Read {path}: {len(values):,} weights{which}, {how}")
@@ -58,7 +65,6 @@ def _read(
         return np.split(np.array(values), np.cumsum([len(view) for view in names])[:-1])
     views = [""] * len(rows) if view_column is None or len(names) == 1 else columns[view_column]
     weights = [np.full(len(view), np.nan) for view in names]
-    positions = [{name: j for j, name in enumerate(view)} for view in names]
     for line, name, view, value in zip(lines, columns[label_column], views, values, strict=True):
         g = _view_of(name, view, positions, f"{path}, line {line}")
         if not np.isnan(weights[g][positions[g][name]]):
@@ -67,44 +73,118 @@ def _read(
     return [np.nan_to_num(part) for part in weights]
 
 
-def _rows(path: Path, known: set[str]) -> tuple[list[str], list[int], list[list[str]]]:
+def _positions(view: Sequence[str]) -> dict[str, int]:
+    """Index the names, also as R's read.csv respells them (IL-6 as IL.6) if no two then agree."""
+    in_r = [re.sub(r"^(?=[\d_]|\.\d|[^\w.])", "X", name) for name in view]
+    in_r = [re.sub(r"[^\w.]", ".", name) for name in in_r]
+    uses = Counter(in_r)
+    respelled = {name: j for j, name in enumerate(in_r) if uses[name] == 1}
+    return respelled | {name: j for j, name in enumerate(view)}
+
+
+def _numbers(path: Path, lines: list[int], cells: Sequence[str]) -> list[float]:
+    decimal = decimal_mark(cells)
+    values = []
+    for line, cell in zip(lines, cells, strict=True):
+        value = to_number(cell, decimal or ".")
+        if value is None or not np.isfinite(value):
+            raise InputError(f"{path}, line {line}: the weight {cell!r} is not a number. Mend it.")
+        if decimal is None and "," in cell and reads_two_ways(cell):
+            raise InputError(
+                f"{path}, line {line}: the comma in {cell!r} could mark decimals or thousands. "
+                "Save with decimal points and no thousands separators."
+            )
+        values.append(value)
+    return values
+
+
+def _rows(
+    path: Path, known: set[str], tell: Callable[[str], None]
+) -> tuple[list[str], list[int], list[list[str]]]:
     """Return the header, with "" for each missing name, and the rows with their line numbers."""
     records = find_records(read_lines(path)[0], str(path))
     if not records:
         raise InputError(f"{path} is empty. It should hold a weight on each line.")
-    separator = find_separator(records)
+    separator = _separator(records)
     rows = [[unicodedata.normalize("NFC", c) for c in split(r.text, separator)] for r in records]
     first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), len(rows))
     if first < len(rows) - 1 and rows[first][0] == "" != rows[first + 1][0]:
         first += 1  # pandas numbers an unnamed column.
-    first = next(
-        (i for i in range(first) if rows[i][0] in known and (i or _has_gap(rows[i]))), first
-    )
+    elif first == 0 < len(rows) - 1 and rows[0][1:] == ["0"] and rows[1][0] in known:
+        first += is_word(rows[0][0]) and rows[0][0] not in known  # The same, with a named index.
+    first = next((i for i in range(first) if _is_bad_weight(rows[i], known, i == 0)), first)
     if first == len(rows):
         raise InputError(f"{path} holds no numbers. It should hold a weight on each line.")
     body, lines = rows[first:], [record.line for record in records[first:]]
     used = [j for j in range(max(map(len, body))) if any(row[j:] and row[j] for row in body)]
     header = rows[first - 1] if first else []
+    if first > 1:
+        tell(f"Skipped what is above line {records[first - 1].line} of {path}")
+    tails = [",".join(row[-2:]) for row in body if len(row) > len(header) > 1]
+    if separator == "," and tails and all(map(_CUT_NUMBER.fullmatch, tails)):
+        raise InputError(
+            f"{path} has more cells than column names, as if commas were both separators and "
+            "decimal marks. Save with decimal points, or name every column."
+        )
     header = [""] * (used[-1] + 1 - len(header)) + header  # R leaves out the first name.
     padded = [row + [""] * (used[-1] + 1) for row in body]
     return [header[j] for j in used], lines, [[row[j] for j in used] for row in padded]
 
 
-def _has_gap(row: list[str]) -> bool:
-    return any(cell in MISSING for cell in row)
+def _separator(records: list[Record]) -> str:
+    """Find the separator. Cutting rows such as age;0,5 at the comma yields as many numbers."""
+    found = find_separator(records)
+    for other in "\t;|" if found == "," else "":
+        rows = [split(record.text, other) for record in records[len(records) // 2 :]]
+        if all(len(row) > 1 and is_number(row[-1]) and not row[-2].endswith(",") for row in rows):
+            return other
+    return found
 
 
-def _are_labels(cells: Sequence[str], names: Names) -> bool:
-    known = {name for view in names for name in view}
-    return set(cells) <= known or 2 * sum(map(is_number, cells)) < len(cells)
+def _is_bad_weight(row: list[str], known: set[str], is_top: bool) -> bool:
+    """Whether a row without numbers is a variable's, and so neither a title nor the header."""
+    if row[0] not in known:
+        return len(row) == 2 and row[1] != "" and row[1] in MISSING
+    return not is_top or any(cell in MISSING or _LIKE_A_NUMBER.match(cell) for cell in row[1:])
+
+
+def _find_labels(columns: dict[int, tuple[str, ...]], known: set[str]) -> int | None:
+    """Return the column of names. Row numbers, or even the weights, may come before it."""
+    if len(columns) < 2:
+        return None
+    hits = {j: len(set(filter(is_word, cells)) & known) for j, cells in columns.items()}
+    if any(hits.values()):
+        return max(hits, key=lambda j: hits[j])
+    numeric = [j for j in list(columns)[:-1] if set(columns[j]) <= known]
+    text = [j for j, cells in columns.items() if 2 * sum(map(is_word, cells)) > len(cells)]
+    return next(iter(numeric + text), None)
+
+
+def _counts(n: int) -> list[list[str]]:
+    return [[str(start + i) for i in range(n)] for start in (0, 1)]
+
+
+def _are_row_numbers(header: list[str], cells: Sequence[str]) -> bool:
+    """Whether a first column counts the rows, perhaps before they were sorted or filtered."""
+    if header[0] == "" and any(header):
+        return all(map(str.isdecimal, cells))
+    return header[0].lower() != "weight" and set(cells) in map(set, _counts(len(cells)))
 
 
 def _choose(path: Path, header: list[str], candidates: list[int], column: str | None) -> int:
-    named = {header[j]: j for j in candidates}
     if column is None and len(candidates) == 1:
         return candidates[0]
-    if (column or "weight") in named:
-        return named[column or "weight"]
+    found = [j for j in candidates if header[j] == (column or "weight")]
+    if len(found) > 1:
+        raise InputError(f"{path} has several columns named {header[found[0]]!r}. Keep one.")
+    if found:
+        return found[0]
+    named = [header[j] for j in candidates if header[j]]
+    if not named:
+        raise InputError(
+            f"{path} names no column of weights. Write one weight on each line, with a decimal "
+            "point, alone or after its variable's name."
+        )
     problem = "has several columns of numbers" if column is None else f"has no column {column!r}"
     raise InputError(
         f"{path} {problem}. Pick one of {first_few(map(repr, named))} with --weights-column, or "
