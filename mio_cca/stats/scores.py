@@ -1,0 +1,29 @@
+"""How near estimated directions come to the true ones. Directions are the columns of an array."""
+
+import math
+
+import numpy as np
+
+
+def selection_rates(truth: np.ndarray, estimate: np.ndarray) -> tuple[float, float]:
+    """Return the shares of relevant and of irrelevant variables that some direction uses.
+
+    These are the true and the false positive rate. With no irrelevant variable, the second is 0.
+    """
+    relevant, selected = truth.any(axis=1), estimate.any(axis=1)
+    false = 0.0 if relevant.all() else float(selected[~relevant].mean())
+    return float(selected[relevant].mean()), false
+
+
+def subspace_distance(truth: np.ndarray, estimate: np.ndarray) -> float:
+    """Return the Frobenius norm of the difference between the projections on the two spans."""
+    U, V = _basis(truth), _basis(estimate)
+    # The square splits into what each span leaves of the other, which does not cancel near 0.
+    return math.hypot(np.linalg.norm(U - V @ (V.T @ U)), np.linalg.norm(V - U @ (U.T @ V)))
+
+
+def _basis(directions: np.ndarray) -> np.ndarray:
+    from scipy.linalg import orth
+
+    used = directions[:, directions.any(axis=0)]
+    return orth(used / abs(used).max(axis=0)) if used.size else used
