@@ -10,7 +10,7 @@ def selection_rates(truth: np.ndarray, estimate: np.ndarray) -> tuple[float, flo
 
     These are the true and the false positive rate. With no irrelevant variable, the second is 0.
     """
-    relevant, selected = truth.any(axis=1), estimate.any(axis=1)
+    relevant, selected = (np.count_nonzero(M, axis=1) > 0 for M in (truth, estimate))
     false = 0.0 if relevant.all() else float(selected[~relevant].mean())
     return float(selected[relevant].mean()), false
 
