@@ -1,0 +1,1 @@
+"""The branch and bound algorithms of the papers, as published."""
