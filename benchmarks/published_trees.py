@@ -31,13 +31,13 @@ def cases() -> Iterator[Case]:
 
 
 def median_run(problem: mc.Problem, time_limit: float) -> mc.Result:
-    """Solve once untimed, which also forms the matrices that the baseline then shares."""
-    first = mc.solve(problem, "eigen-bnb", time_limit=time_limit, threads=1)
-    if first.status != "optimal":
-        return first
-    runs = [
-        mc.solve(problem, "eigen-bnb", time_limit=time_limit, threads=1) for _ in range(REPEATS)
-    ]
+    """Take the median time, after an untimed start forms the matrices for both solvers."""
+    mc.solve(problem, "eigen-bnb", node_limit=1, threads=1)
+    runs = []
+    for _ in range(REPEATS):
+        runs.append(mc.solve(problem, "eigen-bnb", time_limit=time_limit, threads=1))
+        if runs[-1].status != "optimal":
+            return runs[-1]
     return sorted(runs, key=lambda run: run.seconds)[REPEATS // 2]
 
 

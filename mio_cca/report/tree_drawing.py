@@ -8,7 +8,7 @@ from mio_cca.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_DRAWN = 63
+MOST_DRAWN = 31
 LONGEST_NAME = 20
 COLUMN_INCHES, ROW_INCHES, POINTS = 1.5, 1.0, 8.0
 # Each outcome's colour, its word in a box, and its line in the legend.
@@ -26,7 +26,7 @@ Entry = dict[str, Any]
 def draw_tree(result: Result, ax: "Axes | None" = None) -> "Axes":
     """Draw the tree of a `watanabe` or `yan-chen` result solved with `record_tree=True`.
 
-    Each box holds a node's number, its bounds and why it was closed. Of a large tree, the 63
+    Each box holds a node's number, its bounds and why it was closed. Of a large tree, the 31
     nodes nearest the root are drawn. Without `ax`, a new figure is sized to fit the tree.
     """
     tree = result.details.get("tree") if isinstance(result, Result) else None
@@ -50,7 +50,7 @@ def draw_tree(result: Result, ax: "Axes | None" = None) -> "Axes":
     middle = (max(xs) + min(xs)) / 2
     ax.set(xlim=(middle - columns / 2, middle + columns / 2), ylim=(rows - 0.5, -0.5))
     ax.set_axis_off()
-    width, height = ax.bbox.size / ax.figure.dpi
+    width, height = (side / ax.figure.dpi for side in ax.bbox.size)
     points = POINTS * min(width / columns / COLUMN_INCHES, height / rows / ROW_INCHES, 1.5)
     for number, place in places.items():
         node = nodes[number]

@@ -6,6 +6,7 @@ LAPACK is called directly, since SciPy's checks cost more than these small probl
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.blas import dtrsm, dtrsv
@@ -30,6 +31,13 @@ class Spectrum:
         self.standard = standard and len(pencil.views) == 2
         self.identity = pencil.b_diagonal == 1 and np.count_nonzero(self.B) == pencil.size
 
+    @cached_property
+    def whole(self) -> Pair:
+        return self._solve(np.arange(self.pencil.size), self.A, self.B)
+
+    def largest_of_b(self) -> float:
+        return 1.0 if self.identity else _top(len(self.B), self.B.dot, lambda: self.B, False)[0]
+
     def block(self, members: np.ndarray) -> Matrices:
         return self.A.take(members, 0).take(members, 1), self.B.take(members, 0).take(members, 1)
 
@@ -38,10 +46,7 @@ class Spectrum:
 
     def loadings(self, members: np.ndarray) -> np.ndarray:
         """Return the absolute top eigenvector on `members`, with zeros elsewhere."""
-        return self._spread(members, self.eigenvector(members))
-
-    def eigenvector(self, members: np.ndarray) -> np.ndarray:
-        return self._solve(members, *self.block(members))[1]
+        return self._spread(members, self._solve(members, *self.block(members))[1])
 
     def relax(self, node: Node) -> None:
         """Lower `node.upper` to lambda_max on u and set `node.vector`, unless it has inherited it.
@@ -53,7 +58,7 @@ class Spectrum:
             return
         members = node.allowed
         A, B = self.block(members)
-        value, v = self._solve(members, A, B)
+        value, v = self.whole if len(members) == len(self.A) else self._solve(members, A, B)
         node.vector = self._spread(members, v)
         step = rounding.margin(self.pencil, value, len(members)) * float(v @ v)
         for pad in PADS:

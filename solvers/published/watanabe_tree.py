@@ -16,7 +16,7 @@ class WatanabeTree(Tree):
 
     @cached_property
     def full_weights(self) -> np.ndarray:
-        return self.spectrum.loadings(np.arange(self.run.pencil.size))
+        return abs(self.spectrum.whole[1])
 
     def select(self) -> Node:
         if self.settings.node_rule == "dfs":

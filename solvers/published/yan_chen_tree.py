@@ -4,7 +4,6 @@ import math
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigvalsh
 
 from mio_cca.solvers.heuristics.rayleigh import admm_start, rifle_steps
 from mio_cca.solvers.published.entry_bounds import EntryBounds
@@ -25,9 +24,9 @@ class YanChenTree(Tree):
     def entry_bounds(self) -> EntryBounds:
         return EntryBounds(self.run.pencil)
 
-    @cached_property
+    @property
     def v_max(self) -> np.ndarray:
-        return self.spectrum.eigenvector(np.arange(len(self.A)))
+        return self.spectrum.whole[1]
 
     @cached_property
     def v_start(self) -> np.ndarray:
@@ -41,7 +40,7 @@ class YanChenTree(Tree):
 
     @cached_property
     def eta(self) -> float:
-        return self.settings.eta or 0.9 / float(eigvalsh(self.B, check_finite=False)[-1])
+        return self.settings.eta or 0.9 / self.spectrum.largest_of_b()
 
     def select(self) -> Node:
         """Algorithm 5."""

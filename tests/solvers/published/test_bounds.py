@@ -94,8 +94,9 @@ def test_lanczos_gives_the_dense_eigenpair(kind):
     else:
         problem = random_case(kind, 0, size=size).problem
     pencil = problem._pencil
-    solver, members = Spectrum(pencil), np.arange(pencil.size)
-    value, v = solver.value(members), solver.eigenvector(members)
+    solver = Spectrum(pencil)
+    value, v = solver.whole
+    assert solver.largest_of_b() == pytest.approx(np.linalg.eigvalsh(pencil.B)[-1])
     assert value == pytest.approx(eigh(pencil.A, pencil.B, eigvals_only=True)[-1], rel=1e-11)
     assert pencil.A @ v == pytest.approx(value * pencil.B @ v, abs=1e-9)
     assert v @ pencil.B @ v == pytest.approx(1)

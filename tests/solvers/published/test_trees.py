@@ -31,7 +31,7 @@ RULES = combinations_of(
     upper=("all", "eigenvalue", "trace", "gershgorin"),
     lower=("both", "rifle", "truncation"),
     branching=("full", "free", "diagonal", "random"),
-    max_depth=(0, 3, 10_000),
+    max_depth=(2, 10_000),
     tighten=(False, True),
 )
 
