@@ -18,6 +18,7 @@ class Instance:
     views: tuple[range, ...]
     k: tuple[int, ...]
     unit: float = 1.0
+    forced: tuple[int, ...] = ()
     rules: Rules | None = None
 
     @classmethod
@@ -25,7 +26,8 @@ class Instance:
         """Back ends' tolerances are absolute, so bring an A that is far from 1 near it."""
         size = pencil.magnitude
         unit = 1.0 if size == 0 or 0.05 <= size <= 20 else float(2.0 ** np.round(np.log2(size)))
-        return cls(pencil.A / unit, pencil.B, pencil.views, pencil.k, unit, rules)
+        forced = tuple(pencil.forced.tolist())
+        return cls(pencil.A / unit, pencil.B, pencil.views, pencil.k, unit, forced, rules)
 
     @property
     def size(self) -> int:

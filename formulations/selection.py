@@ -16,6 +16,8 @@ def pyomo_selection(name: str, data: Instance) -> Any:
     m.J = pyo.RangeSet(0, data.size - 1)
     m.G = pyo.RangeSet(0, len(data.views) - 1)
     m.z = pyo.Var(m.J, domain=pyo.Binary)
+    if data.forced:
+        m.included = pyo.Constraint(data.forced, rule=lambda _, j: m.z[j] == 1)
     restate_pyomo_rows(m, data)
     return m
 
@@ -36,10 +38,11 @@ def restate_pyomo_rows(m: Any, data: Instance) -> None:
 
 def cvxpy_rows(z: Any, data: Instance) -> dict[str, Any]:
     chosen = cp.hstack([cp.sum(z[view.start : view.stop]) for view in data.views])
+    rows = {"included": z[list(data.forced)] == 1} if data.forced else {}
     if data.rules is None:
-        return {"cardinality": chosen == list(data.k)}
+        return rows | {"cardinality": chosen == list(data.k)}
     rules = [
         row @ z <= most if row.any() else chosen[0] <= 0
         for row, most in zip(data.rules.G, data.rules.h, strict=True)
     ]
-    return {"cardinality": [chosen >= 1, chosen <= list(data.k)], "user_rules": rules}
+    return rows | {"cardinality": [chosen >= 1, chosen <= list(data.k)], "user_rules": rules}

@@ -71,7 +71,9 @@ class Model:
         find_solver(f"{name}/{layer}/{self._backend}").check(problem, self._settings)
 
         pencil = problem._pencil
-        self._data = Instance(pencil.A, pencil.B, pencil.views, pencil.k)
+        self._data = Instance(
+            pencil.A, pencil.B, pencil.views, pencil.k, forced=tuple(pencil.forced.tolist())
+        )
         self._rows: user_rules.Rows = []
         self.native, self.threshold = native_model(
             problem, self._data, self._recipe, self._settings, threshold
@@ -81,7 +83,7 @@ class Model:
         self._parts = self._active_parts()
 
     def _by_column(self) -> Any:
-        """Index z by the user's columns. A constant column has no variable, and counts as 0."""
+        """Index z by the user's columns. A constant or excluded column counts as 0."""
         usable = np.concatenate([view.scale > 0 for view in self._problem._views])
         if usable.all() or self._z is None:
             return self._z

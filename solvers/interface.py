@@ -37,6 +37,9 @@ class Solver(ABC):
     def check(self, problem: Problem, settings: Any) -> None:  # noqa: B027
         """Raise `InputError` for a problem that this solver cannot take."""
 
+    def check_singular(self, cause: str, remedy: str) -> None:  # noqa: B027
+        """Raise `InputError` if this solver needs a B that is definite without the floor ridge."""
+
     def prepare(self) -> None:  # noqa: B027
         """Import and compile, before the clock starts."""
 

@@ -51,6 +51,7 @@ class Run:
         self.bound_tolerance = 0.0
         self.recorder: Recorder | None = None
         self.claimed: Point | None = None  # An answer whose own gap is wanted, if it can close.
+        self.cutoff = -math.inf  # A bound this low settles the question, whatever the gap.
         self.route: str | None = None
         self.nodes: int | None = None
         self.trace: list[TracePoint] = []
@@ -87,7 +88,8 @@ class Run:
         """The bound that would prove the incumbent optimal, within the requested gap."""
         if self.best is None:
             return -math.inf
-        return min(max(self._within_gap(self.value), self.rounded_value), self._claim_threshold)
+        closing = max(self._within_gap(self.value), self.rounded_value, self.cutoff)
+        return min(closing, self._claim_threshold)
 
     @property
     def _claim_threshold(self) -> float:
@@ -110,6 +112,8 @@ class Run:
 
     @property
     def closed(self) -> bool:
+        if self.bound <= self.cutoff and self.best is not None:
+            return True
         return self.gap <= self.limits.gap and self.bound <= self._claim_threshold
 
     def allows(self, support: Indices) -> bool:

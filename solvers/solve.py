@@ -6,7 +6,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from mio_cca.core import certificate as certificates
 from mio_cca.core import rounding
-from mio_cca.core.columns import in_user_terms, to_variables
+from mio_cca.core.columns import deflation_notes, in_user_terms, to_variables
 from mio_cca.core.evaluate import best_smallest_support, evaluate, first_of_twins
 from mio_cca.core.options import Limits, parse_settings
 from mio_cca.core.problem import Problem, check_problem
@@ -25,7 +25,7 @@ from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.interface import Solver
 from mio_cca.solvers.progress import shown
 from mio_cca.solvers.recording import DEFAULT_MEGABYTES, Recorder, most_nodes
-from mio_cca.solvers.registry import DEFAULT, all_solvers, find_solver
+from mio_cca.solvers.registry import DEFAULT, all_solvers, find_solver, options_in
 from mio_cca.solvers.run import Run, Stop
 
 ROOT_BOUND = "the whole pencil, without a search"
@@ -55,20 +55,13 @@ def solve(
     `certificate=True` records a proof as `result.certificate`, and a path also saves it.
     Ctrl-C raises `Interrupted`, which carries the result so far.
     """
-    check_problem(problem)
-    chosen = find_solver(solver)
-    gap = chosen.default_gap if gap is None else gap
+    limits = {"time_limit": time_limit, "node_limit": node_limit, "gap": gap, "threads": threads}
+    job = make_job(problem, solver, seed=seed, start=start, **limits, **options)
     path = None if certificate is None or isinstance(certificate, bool) else as_path(certificate)
     if path is not None:
         check_writable(path)
-    job = Job(
-        problem,
-        chosen,
-        Limits.checked(time_limit, node_limit, gap, threads, seed),
-        parse_settings(chosen.Settings, options, chosen.name),
-        None if start is None else to_variables(problem, start, "start"),
-        record=most_nodes(problem, certificate_mb) if certificate else None,
-    )
+    if certificate:
+        job = replace(job, record=most_nodes(problem, certificate_mb))
     try:
         result = job.carry_out(progress)
     except Interrupted as stop:
@@ -78,6 +71,28 @@ def solve(
     if path and result.certificate:
         result.certificate.save(path)
     return result
+
+
+def make_job(problem: Problem, solver: str, **arguments: Any) -> "Job":
+    """Check a solver's name, and the limits, `start` and options of `solve`."""
+    check_problem(problem)
+    chosen, take = find_solver(solver), arguments.pop
+    gap, start = take("gap", None), take("start", None)
+    limits = Limits.checked(
+        take("time_limit", None),
+        take("node_limit", None),
+        chosen.default_gap if gap is None else gap,
+        take("threads", 1),
+        take("seed", 0),
+    )
+    return Job(
+        problem,
+        chosen,
+        limits,
+        parse_settings(chosen.Settings, options_in(solver) | arguments, chosen.name),
+        None if start is None else to_variables(problem, start, "start"),
+        label=solver.strip() if options_in(solver) else None,
+    )
 
 
 @dataclass(frozen=True)
@@ -92,12 +107,16 @@ class Job:
     rules: Rules | None = None
     record: int | None = None  # The most nodes of a certificate, if one is wanted.
     certifies_start: bool = False  # Whether it is about `start`, and not the best support.
+    cutoff: float | None = None  # Stop as soon as no support can exceed this.
+    label: str | None = None  # The solver's name with its options.
 
     def carry_out(self, progress: bool | None) -> Result:
         self._check_accepted()
         run = Run(self.problem, self.limits, self.settings, self.start, self.rules)
         if self.record is not None:
             run.recorder = Recorder(self.problem, self.record)
+        if self.cutoff is not None:
+            run.cutoff = self.cutoff
         status = Status.FEASIBLE
         try:
             with _noting_ctrl_c(run):
@@ -163,6 +182,7 @@ class Job:
         fields: dict[str, Any] = {}
         if run.best is not None:
             fields |= in_user_terms(self.problem, run.best) | {"value": run.value}
+            run.notes += deflation_notes(self.problem, fields["weights"])
         if status is Status.INFEASIBLE:
             run.trace.clear()
             run.notes.append("No selection of 1 to k variables a view keeps every constraint.")
@@ -173,7 +193,9 @@ class Job:
         if run.recorder is not None:
             fields["certificate"] = _certificate(run, run.recorder)
         return Result(
-            solver=self.solver.name,
+            solver=self.label or self.solver.name,
+            component=self.problem.component,
+            deflation=self.problem.deflation,
             status=Status.OPTIMAL if run.closed else status,
             route=run.route,
             nodes=run.nodes,
@@ -209,10 +231,9 @@ def _settle_support(run: Run) -> None:
     """See that there is a support to report, and that it has the first of identical columns."""
     if run.best is None:
         run.offer(best_smallest_support(run.pencil))
-        run.notes.append(
-            "The solver stopped without a support, so this is the best with one variable "
-            "in each view."
-        )
+        what = "the best with one variable in each view"
+        what = "the least that holds the included variables" if len(run.pencil.forced) else what
+        run.notes.append(f"The solver stopped without a support, so this is {what}.")
     assert run.best is not None
     earliest = first_of_twins(run.pencil, run.best.support)
     if not np.array_equal(earliest, run.best.support):

@@ -70,6 +70,13 @@ def random_case(kind, seed, size=4, k=2):
     if kind in ("cca", "diagonal-cca"):
         return cca_case(*samples(rng, 10 * size, size, size), (k, k), diagonal=kind != "cca")
     size += 2
+    if kind == "sdr":
+        X = samples(rng, 10 * size, size, 1)[0]
+        y = np.argsort(np.argsort(X[:, 0] - X[:, 1] + 2 * rng.normal(size=len(X)))) // (2 * size)
+        means = np.array([X[y == level].mean(axis=0) for level in y])
+        return Case(
+            mc.Problem.sdr(X, y.astype(str), k), np.cov(means.T), np.cov(X.T), (size,), (k,)
+        )
     if kind == "pca":
         return sgep_case(covariance(rng, size), None, k)
     indefinite = covariance(rng, size) - covariance(rng, size) / 2

@@ -3,7 +3,8 @@
     python checker.py proof.npz [X.csv [Y.csv]]
 
 A certificate holds symmetric matrices A and B, whose variables fall into one or two views. Call
-a set of variables feasible if it has at most k[g] of each view g. The claim is that
+a set of variables feasible if it holds the `forced` ones, if any, and at most k[g] of each view
+g. The claim is that
 
     value  <=  the largest v'Av / v'Bv over all v != 0 with a feasible support  <=  bound.
 
@@ -37,10 +38,11 @@ FIELDS = {  # Each array's type and number of dimensions.
     "version": ("<i8", 0), "about": ("|u1", 1), "sizes": ("<i8", 1), "k": ("<i8", 1),
     "A": ("<f8", 2), "B": ("<f8", 2), "weights": ("<f8", 1), "value": ("<f8", 0),
     "rival_weights": ("<f8", 1), "rival_value": ("<f8", 0), "bound": ("<f8", 0), "tree": ("<u2", 2),
+    "forced": ("<i8", 1),
 }  # fmt: skip
 TITLES = {
     "cca": "sparse CCA", "diagonal-cca": "sparse diagonal CCA", "pca": "sparse PCA",
-    "sgep": "a sparse generalized eigenvalue problem",
+    "sdr": "sparse dimension reduction", "sgep": "a sparse generalized eigenvalue problem",
 }  # fmt: skip
 
 Arrays = dict[str, np.ndarray]
@@ -59,6 +61,8 @@ class Verification:
     rival_value: float  # Reached by `rival_selected`: the best support in the certificate.
     selected: tuple[tuple[str, ...], ...]
     rival_selected: tuple[tuple[str, ...], ...]
+    included: tuple[str, ...]
+    component: int
     kind: str
     k: tuple[int, ...]
     sizes: tuple[int, ...]
@@ -76,15 +80,21 @@ class Verification:
     def __str__(self) -> str:
         sizes, k = (" + ".join(map(str, counts)) for counts in (self.sizes, self.k))
         lines = [
-            f"Verified, for {TITLES[self.kind]} of {sizes} variables, in {self.nodes:,} nodes:",
+            f"Verified, for {TITLES[self.kind]} of {sizes} variables, by {self.nodes:,} node(s):",
             f"No choice of at most {k} variables has a value above {self.bound!r}.",
             f"The choice {_listed(self.selected)} reaches {self.value!r}.",
-            f"Its relative gap to the best possible is at most {self.gap * 1.005:.3g}.",
+            f"Its relative gap to the best possible is at most {self.gap * 100.5:.3g}%.",
         ]
         if self.rival_value > self.value:
             lines.append(f"The choice {_listed(self.rival_selected)} reaches {self.rival_value!r}.")
+        if self.included:
+            lines.append(f"Only choices that hold {list(self.included)} are counted.")
+        if self.component > 1:
+            lines.append(f"This is component {self.component}, so the matrices are deflated ones.")
         if self.ridge or self.floor_ridge:
             lines.append(f"B includes a ridge of {self.ridge + self.floor_ridge:.12g}.")
+        if self.floor_ridge:
+            lines.append("Without one B is singular or nearly so, and higher values may exist.")
         about = "the data given" if self.data_checked else "its own matrices; no data were given"
         return "\n".join([*lines, f"The claim is about {about}."])
 
@@ -112,7 +122,9 @@ def read(path: str | os.PathLike[str]) -> tuple[Arrays, dict[str, Any]]:
         except InvalidCertificate:
             raise
         except Exception as error:  # Each layer of the format fails in ways of its own.
-            reject(f"It is damaged, or not a certificate ({error!r}). Get a new copy.")
+            reject(
+                f"It is damaged, or not a certificate ({error!r}). Name it first, or copy it anew."
+            )
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
@@ -146,12 +158,15 @@ def check_form(c: Arrays, about: Any) -> None:
     shapes = [c[name].shape for name in ("A", "B", "weights", "rival_weights")]
     if shapes != [(n, n), (n, n), (n,), (n,)] or c["tree"].shape[1] != 3 or not len(c["tree"]):
         reject(f"Its arrays do not fit {n} variables.")
+    if len(c["forced"]) > n or ((c["forced"] < 0) | (c["forced"] >= n)).any():
+        reject("It forces variables that do not exist.")
     if (A != A.T).any() or (B != B.T).any():
         reject("A or B is not symmetric.")
     try:
         kind, names, ridges = about["kind"], about["names"], [about["ridge"], about["floor_ridge"]]
         holds = kind in TITLES and len(sizes) == 1 + kind.endswith("cca") and len(names) == n
         holds &= names == list(map(str, names)) and min(ridges) >= 0
+        holds &= isinstance(about["component"], int)
         holds &= bool((np.diag(B) == 1 + ridges[0] + ridges[1]).all())
     except (KeyError, TypeError, OverflowError):
         holds = False
@@ -251,6 +266,8 @@ def check_bound(c: Arrays, A: np.ndarray, B: np.ndarray) -> None:
         reject(f"Replaying its tree would take over {MOST_WORKING_BYTES // 2**30} GB.")
     M = (t * B - A) * 2.0 ** -math.frexp(largest)[1] - margin(K, K) * np.eye(n)
     path = [Node(M, np.arange(n), int(c["sizes"][0]), [*c["k"].tolist(), 0][:2], int(tree[0, 2]))]
+    for variable in c["forced"].tolist():  # The supports that lack it are outside the claim.
+        path = [path[0].branch(variable, path[0].rule)]
     for depth, variable, rule in _rows(tree[1:]):
         if not 1 <= depth <= len(path):
             reject("A node of the tree has no parent.")
@@ -266,10 +283,15 @@ def _rows(tree: np.ndarray) -> Iterator[list[int]]:
         yield from tree[start : start + 4096].tolist()
 
 
+def _support(c: Arrays, name: str) -> list[np.ndarray]:
+    used = np.union1d(np.flatnonzero(c[name]), c["forced"])
+    return np.split(used, used.searchsorted(c["sizes"].cumsum()[:-1]))
+
+
 def quotient(c: Arrays, name: str, A: np.ndarray, B: np.ndarray) -> float:
     """Return v'Av / v'Bv at feasible weights, computed exactly and rounded down."""
-    counts = [np.count_nonzero(part) for part in np.split(c[name], c["sizes"].cumsum()[:-1])]
-    if min(counts) < 1 or (counts > c["k"]).any():
+    counts = [len(view) for view in _support(c, name)]
+    if not c[name].any() or (counts > c["k"]).any():
         reject(f"Its {name} use {counts} variables, where k is {c['k'].tolist()}.")
     v = {j: Fraction(c[name][j]) for j in np.flatnonzero(c[name])}
     a, b = (sum(v[i] * sum(Fraction(M[i, j]) * v[j] for j in v) for i in v) for M in (A, B))
@@ -298,12 +320,12 @@ def check(c: Arrays, about: Any, data: tuple[np.ndarray, np.ndarray] | None = No
         reached = [quotient(c, weights, A, B) for A, B in pencils]
         if reached[0] < claimed:
             reject(f"Its {weights} reach {reached[0]!r}, not {claimed!r}.")
-        used = np.flatnonzero(c[weights])
-        views = np.split(used, used.searchsorted(c["sizes"].cumsum()[:-1]))
+        views = _support(c, weights)
         found[f"{who}selected"] = tuple(tuple(about["names"][j] for j in view) for view in views)
         found[f"{who}value"] = min(claimed, *reached)
     found |= {name: tuple(c[name].tolist()) for name in ("k", "sizes")}
-    found |= {name: about[name] for name in ("kind", "ridge", "floor_ridge")}
+    found |= {name: about[name] for name in ("kind", "component", "ridge", "floor_ridge")}
+    found["included"] = tuple(about["names"][j] for j in c["forced"])
     return Verification(
         **found, bound=float(c["bound"]), nodes=len(c["tree"]), data_checked=data is not None
     )
@@ -311,6 +333,8 @@ def check(c: Arrays, about: Any, data: tuple[np.ndarray, np.ndarray] | None = No
 
 def from_samples(c: Arrays, about: Any, paths: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """Form A and B from a plain CSV file per view: a header, then numbers, with rows in step."""
+    if about["kind"] not in ("cca", "diagonal-cca", "pca") or about["component"] > 1:
+        raise ValueError("Only mio_cca.verify can form these matrices from data.")
     columns: list[tuple[str, np.ndarray]] = []
     sizes: list[int] = []
     for path in paths:
@@ -320,8 +344,9 @@ def from_samples(c: Arrays, about: Any, paths: Sequence[str]) -> tuple[np.ndarra
         columns += [pair for pair in zip(header, table, strict=True) if np.ptp(pair[1])]
         sizes.append(len(columns) - sum(sizes))
     if [name for name, _ in columns] != about["names"] or sizes != c["sizes"].tolist():
-        reject("It is about other variables than the non-constant columns of these files.")
-    R = np.corrcoef([column for _, column in columns]).reshape(len(columns), -1)
+        reject(f"It is about {about['names']}, not {[name for name, _ in columns]}.")
+    shifted = [column - column[0] for _, column in columns]  # No offset or unit may cost digits.
+    R = np.corrcoef([column / abs(column).max() for column in shifted]).reshape(len(columns), -1)
     R, view = (R + R.T) / 2, np.repeat(range(len(sizes)), sizes)
     within = view[:, None] == view
     B = np.where(within, R, 0.0) if about["kind"] == "cca" else np.eye(len(R))
@@ -330,6 +355,8 @@ def from_samples(c: Arrays, about: Any, paths: Sequence[str]) -> tuple[np.ndarra
 
 
 if __name__ == "__main__":
+    if sys.argv[1:] in ([], ["-h"], ["--help"]):
+        sys.exit(__doc__)
     try:
         stored, description = read(sys.argv[1])
         check_form(stored, description)
@@ -337,7 +364,7 @@ if __name__ == "__main__":
         print(check(stored, description, given))
     except InvalidCertificate as invalid:
         sys.exit(f"Not verified. {invalid}")
-    except (IndexError, OSError, ValueError, csv.Error) as unreadable:
+    except (OSError, ValueError, csv.Error) as unreadable:
         print(
             f"{unreadable!r}\nUsage: python checker.py proof.npz [X.csv [Y.csv]]", file=sys.stderr
         )

@@ -13,6 +13,7 @@ from mio_cca.cli.compare import compare
 from mio_cca.cli.datasets import datasets
 from mio_cca.cli.explain import explain
 from mio_cca.cli.export import export
+from mio_cca.cli.path import path
 from mio_cca.cli.solve import solve
 from mio_cca.cli.solvers import solvers
 from mio_cca.cli.verify import verify
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for function in (solve, compare, certify, verify, export, explain, solvers, datasets):
+for function in (solve, compare, path, certify, verify, export, explain, solvers, datasets):
     app.command()(command(function))
 
 

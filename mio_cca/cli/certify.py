@@ -1,15 +1,15 @@
 """`mio-cca certify`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from mio_cca.cli.command import AsJson, print_json, tell
-from mio_cca.cli.inputs import Inputs, parse_list
+from mio_cca.cli.inputs import Inputs, parse_columns
 from mio_cca.cli.limits import CertificateSize, Limits
-from mio_cca.errors import InputError, Interrupted, did_you_mean
+from mio_cca.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from mio_cca.core.certificate import Certificate
@@ -34,7 +34,7 @@ def certify(
     ] = False,
     support: Annotated[
         list[str] | None,
-        Option(metavar="NAMES", help="Instead of weights, the variables: once, or once per view."),
+        Option(metavar="NAMES", help="Instead of weights, the variables selected."),
     ] = None,
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Save the certificate here.")
@@ -53,7 +53,7 @@ def certify(
         raise InputError("Give the answer to certify as either --weights FILE or --support a,b,c.")
     if output is not None:
         inputs.check_output(output, *weights or ())
-    problem = replace(inputs, k=inputs.k or "1").load()
+    problem = inputs.load(default_k=1, forcing=False)
     from mio_cca.core.columns import count_usable
     from mio_cca.data.weights import read_weights
     from mio_cca.study.certify import certify as run
@@ -64,10 +64,11 @@ def certify(
         answer = {"standardized_weights" if standardized else "weights": parts}
         columns: Any = [part.nonzero()[0] for part in parts]
     else:
-        columns = _by_view(problem, [parse_list(text, "--support") or [] for text in support or ()])
+        columns = parse_columns(problem, support, "--support")
         answer = {"support": columns}
     if inputs.k is None:
         problem = problem.with_k([max(1, count) for count in count_usable(problem, columns)])
+    problem = inputs.forced(problem)
     try:
         certificate = run(problem, **answer, **asdict(limits), certificate_mb=certificate_mb)
     except Interrupted as interrupted:
@@ -75,19 +76,6 @@ def certify(
             _finish(problem, interrupted.result.certificate, output, as_json)
         raise
     _finish(problem, certificate, output, as_json)
-
-
-def _by_view(problem: "Problem", lists: list[list[str]]) -> list[list[str]]:
-    if len(lists) > 1 or len(problem.names) == 1:
-        return lists
-    for name in lists[0]:
-        homes = sum(name in view for view in problem.names)
-        if homes == 2:
-            raise InputError(f"Both views have {name!r}. Give --support once for each view.")
-        if homes == 0:
-            hint = did_you_mean(name, [known for view in problem.names for known in view])
-            raise InputError(f"The data have no variable {name!r}.{hint or ' Check --support.'}")
-    return [[name for name in lists[0] if name in view] for view in problem.names]
 
 
 def _finish(

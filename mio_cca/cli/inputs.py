@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -19,6 +19,7 @@ class Kind(StrEnum):
     CCA = "cca"
     DIAGONAL_CCA = "diagonal-cca"
     PCA = "pca"
+    SDR = "sdr"
     SGEP = "sgep"
 
 
@@ -49,8 +50,22 @@ class Inputs:
         Option("--matrix", help="The file holds a covariance matrix. Implied by --kind sgep."),
     ] = False
     ridge: Annotated[
-        float, Option(metavar="R", help="Add this to the diagonal of B, on the correlation scale.")
-    ] = 0.0
+        float | None,
+        Option(metavar="R", help="Add this to the diagonal of B, on the correlation scale."),
+    ] = None
+    kernel: Annotated[
+        str | None,
+        Option(metavar="NAME", help="sir, save, pfc, phd-y, phd-r or dr. Implies --kind sdr."),
+    ] = None
+    slices: Annotated[
+        int | None, Option(metavar="N", help="Slices of a numeric response; 5 unless given.")
+    ] = None
+    include: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Always select these variables.")
+    ] = None
+    exclude: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Never select these variables.")
+    ] = None
 
     @property
     def is_given(self) -> bool:
@@ -66,9 +81,21 @@ class Inputs:
         ):
             raise InputError(f"{path} is one of the input files. Write to another name.")
 
-    def load(self) -> "Problem":
+    def load(self, default_k: Any = None, *, forcing: bool = True) -> "Problem":
         """Read the input, saying on standard error what was read."""
-        k = _parse_k(self.k)
+        problem = self._read(default_k if self.k is None and default_k else parse_k(self.k, "-k"))
+        return self.forced(problem) if forcing else problem
+
+    def forced(self, problem: "Problem") -> "Problem":
+        if not (self.include or self.exclude):
+            return problem
+        include = parse_columns(problem, self.include, "--include")
+        return problem.force(include, parse_columns(problem, self.exclude, "--exclude"))
+
+    def _read(self, k: int | tuple[int, ...]) -> "Problem":
+        reduces = self.kernel is not None or self.slices is not None
+        if reduces and (self.dataset or self.kind not in (None, Kind.SDR)):
+            raise InputError("--kernel and --slices belong to --kind sdr, on your own files.")
         if self.dataset is not None:
             return self._load_dataset(self.dataset, k)
         if not self.files:
@@ -81,11 +108,13 @@ class Inputs:
         return read_problem(
             self.files,
             k,
-            kind=str(self.kind or Kind.CCA),
+            kind=str(self.kind or (Kind.SDR if reduces else Kind.CCA)),
+            kernel=self.kernel or "sir",
+            slices=5 if self.slices is None else self.slices,
             x=parse_list(self.x, "--x"),
             y=parse_list(self.y, "--y"),
             matrix=self.matrix,
-            ridge=self.ridge,
+            ridge=self.ridge or 0.0,
             tell=tell,
         )
 
@@ -105,7 +134,7 @@ class Inputs:
                 f"--dataset {name} is a complete {entry.kind} problem. "
                 f"Leave out {' and '.join(given)}, or else --dataset."
             )
-        problem = load_dataset(name, k, ridge=self.ridge)
+        problem = load_dataset(name, k, ridge=self.ridge or 0.0)
         rows = "; training rows only" * entry.holds_out
         tell(f"Read {name}: {entry.description}{rows}. Data: {entry.source.credit}")
         return problem
@@ -122,13 +151,30 @@ def parse_list(text: str | None, flag: str) -> list[str] | None:
     return items
 
 
-def _parse_k(text: str | None) -> int | tuple[int, ...]:
+def parse_columns(problem: "Problem", texts: list[str] | None, flag: str) -> list[list[str]]:
+    """Sort the names of a repeatable flag into views. x:name and y:name tell equal names apart."""
+    from mio_cca.core.forcing import by_view
+
+    names = [name for text in texts or () for name in parse_list(text, flag) or ()]
+    views: list[list[str]] = [[] for _ in problem.names]
+    for name in names:
+        holders = [g for g, known in enumerate(problem.names) if name in known]
+        if len(holders) == 2:
+            raise InputError(f"Both views have {name!r}. In {flag}, write x:{name} or y:{name}.")
+        if not holders and len(views) == 2 and name[:2] in ("x:", "y:"):
+            views["xy".index(name[0])].append(name[2:])
+        else:
+            views[by_view(problem, [name], flag).index([name])].append(name)
+    return views
+
+
+def parse_k(text: str | None, flag: str) -> int | tuple[int, ...]:
     if text is None:
         raise InputError("-k is missing. Say how many variables each view may use: -k 3,3.")
     try:
         counts = tuple(int(count) for count in text.split(","))
     except ValueError:
         raise InputError(
-            f"-k is {text!r}, but it takes a whole number, or one for each view: -k 3 or -k 3,2."
+            f"{flag} is {text!r}, but it takes a whole number, or one for each view: 3 or 3,2."
         ) from None
     return counts[0] if len(counts) == 1 else counts

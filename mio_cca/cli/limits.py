@@ -11,6 +11,7 @@ Settings = Annotated[
     list[str] | None,
     Option(metavar="NAME=VALUE", help="A setting of the solver. May be repeated."),
 ]
+SolverName = Annotated[str, Option("--solver", metavar="NAME", help="One of `mio-cca solvers`.")]
 CertificateSize = Annotated[float, Option(metavar="MB", help="The cap on a certificate's size.")]
 
 

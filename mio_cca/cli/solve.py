@@ -1,62 +1,129 @@
 """`mio-cca solve`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from mio_cca.cli.command import AsJson, print_json, tell
-from mio_cca.cli.inputs import Inputs
-from mio_cca.cli.limits import CertificateSize, Limits, Settings, parse_settings
-from mio_cca.errors import Interrupted
+from mio_cca.cli.inputs import Inputs, parse_k
+from mio_cca.cli.limits import CertificateSize, Limits, Settings, SolverName, parse_settings
+from mio_cca.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
     from mio_cca.core.problem import Problem
     from mio_cca.core.result import Result
 
 
+@dataclass(frozen=True)
+class Several:
+    """The options that ask for more than one answer."""
+
+    components: Annotated[
+        int | None, Option(metavar="N", help="Find this many components, by deflation.")
+    ] = None
+    next_k: Annotated[
+        list[str] | None,
+        Option(metavar="K[,K]", help="The k of the next component; may be repeated."),
+    ] = None
+    deflation: Annotated[str, Option(metavar="NAME", help="yan-chen or watanabe.")] = "yan-chen"
+    criterion: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Let aic or bic choose each k, up to the one given."),
+    ] = None
+    top: Annotated[int | None, Option(metavar="M", help="List the M best supports.")] = None
+
+    @property
+    def in_components(self) -> bool:
+        return not (self.components is None and self.next_k is None and self.criterion is None)
+
+    def solve(self, problem: "Problem", solver: str, options: dict[str, Any]) -> list["Result"]:
+        from mio_cca.solvers.solve import solve
+        from mio_cca.study.components import solve_components
+        from mio_cca.study.ranking import best_supports
+
+        if self.top is not None:
+            return best_supports(problem, self.top, solver, **options)
+        if not self.in_components:
+            return [solve(problem, solver, **options)]
+        ks: list[Any] = [problem.k, *(parse_k(text, "--next-k") for text in self.next_k or ())]
+        ks += ks[-1:] * ((self.components or 0) - len(ks))
+        how: dict[str, Any] = {"deflation": self.deflation, "criterion": self.criterion}
+        return solve_components(problem, self.components, solver, ks=ks, **how, **options)
+
+
 def solve(
     inputs: Inputs,
     *,
-    solver: Annotated[
-        str, Option("--solver", metavar="NAME", help="One of `mio-cca solvers`.")
-    ] = "eigen-bnb",
+    solver: SolverName = "eigen-bnb",
     option: Settings = None,
     limits: Limits,
+    several: Several,
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Save a proof that `mio-cca verify` checks.")
     ] = None,
     certificate_mb: CertificateSize = 256,
+    draw: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the tree of watanabe or yan-chen.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the best variables, and a bound on what any could reach.
 
     For example: mio-cca solve genes.csv lipids.csv -k 3,3
     """
-    options = parse_settings(option)
+    options = parse_settings(option, reserved=("m",) * (several.top is not None)) | asdict(limits)
+    if several.top is not None and several.in_components:
+        raise InputError(
+            "--top ranks the supports of one component at one k. Leave the others out."
+        )
     if certificate is not None:
         inputs.check_output(certificate)
         options |= {"certificate": certificate, "certificate_mb": certificate_mb}
+    if draw is not None:
+        _check_drawing(draw, solver)
+        inputs.check_output(draw)
+        options["record_tree"] = True
     problem = inputs.load()
-    from mio_cca.solvers.solve import solve as run
-
     try:
-        result = run(problem, solver, **asdict(limits), **options)
+        results, stop = several.solve(problem, solver, options), None
     except Interrupted as interrupted:
-        if interrupted.result is not None:
-            _print(problem, interrupted.result, certificate, as_json)
-        raise
-    _print(problem, result, certificate, as_json)
+        results, stop = interrupted.results, interrupted
+    _print(problem, results, several, as_json)
+    if certificate is not None:
+        from mio_cca.core.saving import numbered
+
+        for result in results:
+            if result.certificate is not None:
+                name = numbered(certificate, result.component) if several.in_components else None
+                tell(f"Saved a certificate. To check it: mio-cca verify {name or certificate}")
+    if draw is not None:
+        from mio_cca.report.figures import save_figure
+        from mio_cca.report.tree_drawing import draw_tree
+
+        save_figure(draw_tree(results[0]).figure, draw)
+    if stop:
+        raise stop
 
 
-def _print(problem: "Problem", result: "Result", certificate: Path | None, as_json: bool) -> None:
+def _check_drawing(path: Path, solver: str) -> None:
+    from mio_cca.report.figures import check_ending
+
+    if solver.partition(":")[0] not in ("watanabe", "yan-chen"):
+        raise InputError("--draw needs --solver watanabe or --solver yan-chen.")
+    check_ending(path)
+
+
+def _print(problem: "Problem", results: list["Result"], several: Several, as_json: bool) -> None:
+    from mio_cca.report import sequences, terminal
     from mio_cca.report.screen import Screen
-    from mio_cca.report.terminal import show_result
 
+    is_list = several.top is not None or several.in_components
     if as_json:
-        print_json(result.to_dict())
+        print_json([result.to_dict() for result in results] if is_list else results[0].to_dict())
+    elif is_list:
+        show = sequences.show_components if several.top is None else sequences.show_ranking
+        show(problem, results, Screen())
     else:
-        show_result(problem, result, Screen())
-    if result.certificate is not None:
-        tell(f"Saved the certificate. To check it: mio-cca verify {certificate}")
+        terminal.show_result(problem, results[0], Screen())

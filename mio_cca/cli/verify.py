@@ -9,6 +9,7 @@ from typer import Argument, Exit
 
 from mio_cca.cli.command import INVALID_CERTIFICATE, AsJson, print_json, tell
 from mio_cca.cli.inputs import Inputs, Kind
+from mio_cca.errors import InputError
 
 
 def verify(
@@ -31,11 +32,16 @@ def verify(
         problem = None
         if inputs.is_given:
             arrays, about = verifying.read(certificate)
+            if about["component"] > 1:
+                raise InputError(
+                    f"{certificate} is about a deflated problem. Verify it without the data, or "
+                    "in Python against problem.deflate(result)."
+                )
             inputs = replace(
                 inputs,
                 k=inputs.k or ",".join(map(str, arrays["k"])),
                 kind=inputs.kind or (None if inputs.dataset else Kind(about["kind"])),
-                ridge=inputs.ridge or about["ridge"],
+                ridge=about["ridge"] if inputs.ridge is None else inputs.ridge,
             )
             problem = inputs.load()
         found = verifying.verify(certificate, problem)

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 BYTES_PER_NODE = 6
 DEFINITE, DOMINANT = 0, 1
-CONTAINER_BYTES = 4_000  # More than the headers of the archive and its small arrays take.
+CONTAINER_BYTES = 3_500  # More than the headers of the archive and its small arrays take.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Certificate:
 def fixed_bytes(problem: Problem) -> int:
     """Return the size of a certificate before its tree."""
     size = problem._pencil.size
-    return 16 * size * (size + 1) + len(_about(problem)) + CONTAINER_BYTES
+    return 8 * size * (2 * size + 3) + len(_about(problem)) + CONTAINER_BYTES
 
 
 def build(
@@ -79,6 +79,7 @@ def build(
         "about": np.frombuffer(_about(problem), np.uint8),
         "sizes": np.array([len(view) for view in pencil.views], "<i8"),
         "k": np.array(pencil.k, "<i8"),
+        "forced": np.asarray(pencil.forced, "<i8"),
         "A": np.asarray(pencil.A, "<f8"),
         "B": np.asarray(pencil.B, "<f8"),
         "bound": np.array(proof.bound, "<f8"),
@@ -101,6 +102,7 @@ def build(
 
 def _about(problem: Problem) -> bytes:
     facts = {"kind": problem.kind, "ridge": problem.ridge, "floor_ridge": problem.floor_ridge}
+    facts["component"] = problem.component
     return json.dumps({**facts, "names": variable_names(problem)}).encode()
 
 

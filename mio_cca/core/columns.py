@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from mio_cca.core.evaluate import Point
-from mio_cca.core.problem import Problem, View
+from mio_cca.core.problem import Problem
+from mio_cca.core.view import View
 from mio_cca.errors import InputError, did_you_mean
 
 
@@ -43,16 +44,23 @@ def per_view(problem: Problem, parts: Any, label: str) -> list[list[Any]]:
 
 
 def to_variables(problem: Problem, support: Any, label: str) -> np.ndarray:
-    """Return a user's support as pencil variables, once it is known to be feasible."""
+    """Return a user's support with the forced variables, as feasible pencil variables."""
     pencil, variables = problem._pencil, []
     parts = per_view(problem, support, label)
     for view, part, span, k in zip(problem._views, parts, pencil.views, pencil.k, strict=True):
         positions = [column_position(view, column) for column in part]
-        members = np.flatnonzero(np.isin(view.usable, positions))
+        if len(set(positions)) < len(positions):
+            raise InputError(
+                f"{label} lists a column of {view.label} twice. Give names or positions, each "
+                "once, and not a mask of zeros and ones."
+            )
+        if barred := [view.names[j] for j in positions if view.sd[j] and not view.scale[j]]:
+            raise InputError(f"{label} holds {barred[0]!r}, which this problem excludes.")
+        members = np.flatnonzero(np.isin(view.usable, positions) | np.isin(span, pencil.forced))
         if not 1 <= len(members) <= k:
             raise InputError(
                 f"{label} has {len(members)} non-constant column(s) of {view.label}, but it needs "
-                f"from 1 to k = {k}. Change it, or k."
+                f"from 1 to k = {k}. " + ("Change it, or k." if len(members) else "Add one.")
             )
         variables.append(span.start + members)
     return np.concatenate(variables)
@@ -77,22 +85,24 @@ def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
     """Return the fields of a `Result` that describe a point."""
     pencil, samples = problem._pencil, problem._scores
     support, weights, standardized, scores, loadings = [], [], [], [], []
+    offset = 0
     for g, (view, span) in enumerate(zip(problem._views, pencil.views, strict=True)):
         own = pencil.view_of[point.support] == g
         columns = view.usable[point.support[own] - span.start]
-        raw, standard = np.zeros(len(view.names)), np.zeros(len(view.names))
+        raw = np.zeros(len(view.names))
         raw[columns] = point.weights[own] / view.scale[columns]
-        to_unit = 1.0 if view.sd is None else view.sd[columns] / view.scale[columns]
-        standard[columns] = point.weights[own] * to_unit
+        raw = view.on_original_columns(raw)
         support.append(columns)
         weights.append(raw)
-        standardized.append(standard)
+        standardized.append(raw * view.sd)
         if samples is not None:
-            score = samples[:, point.support[own]] @ standard[columns]
+            block = samples[:, offset : (offset := offset + len(view.varying))]
+            used = np.flatnonzero(raw[view.varying])
+            score = block[:, used] @ standardized[-1][view.varying[used]]
             score /= abs(score).max() or 1.0
             score /= np.linalg.norm(score) or 1.0
             loading = np.zeros(len(view.names))
-            loading[view.usable] = score @ samples[:, span.start : span.stop]
+            loading[view.varying] = score @ block
             scores.append(score)
             loadings.append(np.clip(loading / np.sqrt(len(score) - 1), -1, 1))
     sign = _sign_of_largest(standardized[0])
@@ -107,6 +117,24 @@ def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
         "loadings": tuple(sign * part + 0.0 for part in loadings) or None,
         "correlation": float(np.clip(scores[0] @ scores[1], -1, 1)) if len(scores) == 2 else None,
     }
+
+
+def deflation_notes(problem: Problem, weights: tuple[np.ndarray, ...]) -> list[str]:
+    """Say how to read a later component."""
+    if problem.deflation is None:
+        return []
+    note = (
+        f"Component {problem.component} solves the problem left by the deflation "
+        f"'{problem.deflation}'; its value, bound and status refer to that problem only."
+    )
+    if problem.deflation == "yan-chen":
+        return [f"{note} It uses just the variables selected, and may correlate with earlier ones."]
+    used = [
+        names[j]
+        for names, part in zip(problem.names, weights, strict=True)
+        for j in np.flatnonzero(part)
+    ]
+    return [f"{note} It selects residuals; of the original variables it uses {', '.join(used)}."]
 
 
 def _sign_of_largest(weights: np.ndarray) -> float:

@@ -42,6 +42,8 @@ def first_of_twins(pencil: Pencil, support: Indices) -> np.ndarray:
     A, B = pencil.rows(members)
     tolerance = 16 * np.finfo(float).eps
     for place, j in enumerate(members.tolist()):
+        if j in pencil.forced:
+            continue
         others = np.arange(len(members)) != place
         earlier = np.setdiff1d(np.arange(pencil.views[pencil.view_of[j]].start, j), members)
         same = abs(pencil.a_diagonal[earlier] - pencil.a_diagonal[j])
@@ -56,7 +58,12 @@ def first_of_twins(pencil: Pencil, support: Indices) -> np.ndarray:
 
 
 def best_smallest_support(pencil: Pencil) -> list[int]:
-    """Return the best support with one variable per view."""
+    """Return the best support with one variable per view, or the forced ones and a partner."""
+    if forced := pencil.forced.tolist():
+        for view in pencil.views:
+            if not any(j in view for j in forced):
+                forced.append(view[abs(pencil.rows(forced)[0][:, view]).max(axis=0).argmax()])
+        return sorted(forced)
     if len(pencil.views) == 1:
         return [int(pencil.a_diagonal.argmax())]
     return sorted(pencil.largest_entry[1:])

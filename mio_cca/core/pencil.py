@@ -42,7 +42,7 @@ class Pencil:
 
     Variables are numbered across the views, without the user's constant columns. B is
     positive definite and includes every ridge. With two views, A is zero within each view
-    and B is zero between them.
+    and B is zero between them. Every support holds the variables `forced`.
     """
 
     def __init__(
@@ -50,6 +50,7 @@ class Pencil:
     ) -> None:
         self.source, self.ridge = source, ridge
         self.k = tuple(k)
+        self.forced = np.zeros(0, np.intp)
         self.size = sum(sizes)
         ends = np.cumsum(sizes).tolist()
         self.views = tuple(range(end - size, end) for end, size in zip(ends, sizes, strict=True))
@@ -57,6 +58,8 @@ class Pencil:
 
     def with_k(self, k: Sequence[int]) -> "Pencil":
         """Return this pencil under other limits, sharing whatever has been computed."""
+        if self.size <= ALWAYS_DENSE:
+            self.magnitude  # noqa: B018  Forms the matrices now, for both.
         other = copy.copy(self)
         other.k = tuple(k)
         return other
@@ -116,8 +119,12 @@ class Pencil:
         return 1 + self.ridge + self.floor_ridge
 
     @cached_property
+    def least_before_ridge(self) -> float:
+        return self.source.least_eigenvalue()
+
+    @property
     def _least_before_floor(self) -> float:
-        return self.source.least_eigenvalue() + self.ridge
+        return self.least_before_ridge + self.ridge
 
     @property
     def floor_ridge(self) -> float:
@@ -129,9 +136,21 @@ class Pencil:
         return self._least_before_floor + self.floor_ridge
 
     def fits(self, support: Indices) -> bool:
-        """Say whether distinct variables give each view at least one and at most its k."""
-        counts = np.bincount(self.view_of[np.asarray(support, np.intp)], minlength=len(self.k))
-        return bool(((counts >= 1) & (counts <= self.k)).all())
+        """Say whether distinct variables hold the forced ones, and from 1 to k of each view."""
+        members = np.asarray(support, np.intp)
+        counts = np.bincount(self.view_of[members], minlength=len(self.k))
+        holds_forced = not len(self.forced) or np.isin(self.forced, members).all()
+        return bool(holds_forced and ((counts >= 1) & (counts <= self.k)).all())
+
+    def largest(self, scores: np.ndarray) -> np.ndarray:
+        """Return a full support: the forced variables, then the highest scores, first of ties."""
+        ranked = np.array(scores, float)
+        ranked[self.forced] = np.inf
+        parts = [
+            view.start + np.argsort(-ranked[view.start : view.stop], kind="stable")[:k]
+            for view, k in zip(self.views, self.k, strict=True)
+        ]
+        return np.sort(np.concatenate(parts))
 
     def _form(self, indices: np.ndarray) -> Matrices:
         A, B = self.source.rows(indices)

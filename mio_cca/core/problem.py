@@ -2,47 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mio_cca.core import inputs, matrices
 from mio_cca.core.pencil import FLOOR_RIDGE, Pencil, Source
-from mio_cca.core.sources import OneView, StoredMatrices, TwoViews
+from mio_cca.core.response import as_response
+from mio_cca.core.sources import Factored, OneView, StoredMatrices, TwoViews
+from mio_cca.core.view import View
 from mio_cca.errors import InputError, first_few
 from mio_cca.stats.standardize import standardize
 
-KINDS = ("cca", "diagonal-cca", "pca", "sgep")
+if TYPE_CHECKING:
+    from mio_cca.core.result import Result
+
+KINDS = ("cca", "diagonal-cca", "pca", "sdr", "sgep")
 Sparsity = int | Sequence[int]
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    """How one of the user's tables maps to the pencil."""
-
-    label: str
-    names: tuple[str, ...]
-    scale: np.ndarray  # Pencil weight / user's weight, for each column; 0 if it is constant.
-    mean: np.ndarray | None = None
-    sd: np.ndarray | None = None
-
-    @property
-    def usable(self) -> np.ndarray:
-        return np.flatnonzero(self.scale)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """maximise v'Av subject to v'Bv = 1, with at most k nonzeros in each view.
 
-    Build one with `cca`, `from_covariance`, `diagonal_cca`, `pca` or `sgep`. A problem holds
-    its own copy of the data and never changes.
+    Build one with `cca`, `from_covariance`, `diagonal_cca`, `pca`, `sdr` or `sgep`. A problem
+    holds its own copy of the data and never changes.
     """
 
     kind: str
     _views: tuple[View, ...]
     _pencil: Pencil
-    _scores: np.ndarray | None = None  # Standardised samples, one column per pencil variable.
+    _scores: np.ndarray | None = None  # Standardised samples, of the columns that vary.
+    component: int = 1
+    deflation: str | None = None
 
     @classmethod
     def cca(
@@ -57,7 +49,7 @@ class Problem:
         ridge = inputs.nonnegative(ridge, "ridge")
         views, scores = _paired(X, Y)
         source = TwoViews(scores, len(views[0].usable), identity_metric=False)
-        return cls("cca", views, _pencil(source, views, k, ridge), scores)._warned()
+        return cls("cca", views, _pencil(source, views, k, ridge), scores)._checked()
 
     @classmethod
     def diagonal_cca(cls, X: Any, Y: Any, k: Sparsity) -> "Problem":
@@ -85,7 +77,7 @@ class Problem:
         names, label = (xx.names("x"), yy.names("y")), "The joint covariance matrix"
         joint = np.block([[xx.values, xy.values], [xy.values.T, yy.values]])
         sd = matrices.deviations(joint, label, names[0] + names[1])
-        views = View("X", names[0], sd[:p]), View("Y", names[1], sd[p:])
+        views = View("X", names[0], sd[:p], sd[:p]), View("Y", names[1], sd[p:], sd[p:])
         _check_varying(views)
         joint, split = matrices.rescaled(joint, sd), len(views[0].usable)
         joint_least = matrices.least_eigenvalue(joint, ridge, label)
@@ -104,8 +96,27 @@ class Problem:
         if not standardize:
             centred = scores * view.scale[view.usable]
             matrices.check_range(np.square(np.clip(view.scale, 1e-80, 1e80)))
-            view = View("X", view.names, (view.scale > 0).astype(float), view.mean, view.sd)
+            view = replace(view, scale=(view.scale > 0).astype(float))
         return cls("pca", (view,), _pencil(OneView(centred), [view], k, 0.0), scores)
+
+    @classmethod
+    def sdr(
+        cls, X: Any, y: Any, k: Sparsity, kernel: str = "sir", slices: int = 5, ridge: float = 0.0
+    ) -> "Problem":
+        """Sparse sufficient dimension reduction of X, for a numeric or categorical response y.
+
+        `kernel` is "sir", "save", "pfc", "phd-y", "phd-r" or "dr". A numeric response is cut
+        into at most `slices` slices; each class of a categorical one is a slice.
+        """
+        from mio_cca.stats.sdr import kernel_factor
+
+        ridge = inputs.nonnegative(ridge, "ridge")
+        x = inputs.as_samples(X, "X")
+        response = as_response(y, x)
+        view, scores = _sampled(x, "X")
+        _check_varying([view])
+        factor = kernel_factor(scores, response, kernel, inputs.whole_number(slices, "slices", 2))
+        return cls("sdr", (view,), _pencil(Factored(factor, scores), [view], k, ridge), scores)
 
     @classmethod
     def sgep(
@@ -120,7 +131,7 @@ class Problem:
         size = len(a.values)
         if B is None:
             matrices.check_range(a.values)
-            view = View("A", a.names("x"), np.ones(size))
+            view = View("A", a.names("x"), np.ones(size), np.ones(size))
             return cls("pca", (view,), _pencil(StoredMatrices(a.values, None), [view], k, ridge))
         b = inputs.as_symmetric(B, "B")
         if len(b.values) != size:
@@ -130,7 +141,8 @@ class Problem:
             )
         inputs.check_same_names(a.columns, b.columns, ("A", "B"))
         names = a.columns or b.names("x")
-        view = View("A", names, matrices.deviations(b.values, "B", names))
+        sd = matrices.deviations(b.values, "B", names)
+        view = View("A", names, sd, sd)
         matrices.check_vanishes(a.values, view.scale == 0, "A", names)
         _check_varying([view])
         A, B = (matrices.rescaled(matrix.values, view.scale) for matrix in (a, b))
@@ -141,9 +153,38 @@ class Problem:
 
     def with_k(self, k: Sparsity) -> "Problem":
         """Return the same problem with another k. The two share their data."""
-        return replace(self, _pencil=self._pencil.with_k(_clipped(self._views, k)))._warned()
+        return replace(self, _pencil=self._pencil.with_k(_clipped(self._views, k)))._checked()
 
-    def _warned(self) -> "Problem":
+    def force(self, include: Any = None, exclude: Any = None) -> "Problem":
+        """Return the problem in which `include` is always selected, and `exclude` never.
+
+        Each is a list of names, or for each view a list of names or positions. Included
+        variables count towards k.
+        """
+        from mio_cca.core.forcing import force
+
+        return force(self, include, exclude)
+
+    def deflate(self, result: "Result", method: str = "yan-chen") -> "Problem":
+        """Return the problem of the next component, by the method "yan-chen" or "watanabe"."""
+        from mio_cca.core.columns import to_variables
+        from mio_cca.core.deflation import deflate
+        from mio_cca.core.evaluate import evaluate
+
+        if getattr(result, "component", None) != self.component:
+            raise InputError("deflate needs a Result from solving this very problem.")
+        # The result may be for another k.
+        widest = self._pencil.with_k([len(view) for view in self._pencil.views])
+        support = to_variables(replace(self, _pencil=widest), result.support, "The result")
+        return deflate(self, evaluate(self._pencil, support), method)
+
+    def _checked(self) -> "Problem":
+        for view, names, k in zip(self._views, self.included, self.k, strict=True):
+            if len(names) > k:
+                raise InputError(
+                    f"{len(names)} columns of {view.label} are included ({first_few(names)}), but "
+                    f"k is {k}. They count towards k, so raise it."
+                )
         if self.kind == "cca" and sum(self.k) >= (self.n_samples or np.inf) and self.ridge == 0:
             inputs.warn(
                 f"k = {self.k} selects {sum(self.k)} variables from {self.n_samples} samples, so "
@@ -160,6 +201,15 @@ class Problem:
     def names(self) -> tuple[tuple[str, ...], ...]:
         """The column names of each view."""
         return tuple(view.names for view in self._views)
+
+    @property
+    def included(self) -> tuple[tuple[str, ...], ...]:
+        """The names that `force` put into every support, for each view."""
+        forced = self._pencil.forced.tolist()
+        return tuple(
+            tuple(view.names[view.usable[j - span.start]] for j in forced if j in span)
+            for view, span in zip(self._views, self._pencil.views, strict=True)
+        )
 
     @property
     def n_samples(self) -> int | None:
@@ -190,7 +240,7 @@ def check_problem(problem: object) -> None:
 
 def _sampled(table: inputs.Table, label: str) -> tuple[View, np.ndarray]:
     scores, mean, sd = standardize(table.values)
-    view = View(label, table.names(label.lower()), sd, mean, sd)
+    view = View(label, table.names(label.lower()), sd, sd, mean)
     return view, scores if sd.all() else scores[:, view.usable]
 
 

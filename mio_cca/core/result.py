@@ -62,6 +62,8 @@ class Result:
     correlation: float | None = None
     ridge: float = 0.0
     floor_ridge: float = 0.0
+    component: int = 1
+    deflation: str | None = None
     trace: tuple[TracePoint, ...] = ()
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from mio_cca.errors import InputError
 
@@ -13,6 +14,13 @@ def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
     return Path(path)
+
+
+def numbered(path: Any, number: int) -> Any:
+    """Turn proof.npz into proof-2.npz. What is not a path stays as it is."""
+    if not isinstance(path, str | os.PathLike) or not (path := Path(path)).name:
+        return path
+    return path.with_name(f"{path.stem}-{number}{path.suffix}")
 
 
 def check_writable(path: Path) -> None:

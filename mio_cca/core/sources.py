@@ -13,6 +13,11 @@ def _identity_rows(indices: np.ndarray, size: int) -> np.ndarray:
     return rows
 
 
+def _least_of_samples(scores: np.ndarray) -> float:
+    n, size = scores.shape
+    return 0.0 if size >= n else float(np.linalg.eigvalsh(scores.T @ scores)[0]) / (n - 1)
+
+
 @dataclass(eq=False)
 class StoredMatrices:
     A: np.ndarray
@@ -59,11 +64,26 @@ class TwoViews:
     def least_eigenvalue(self) -> float:
         if self.identity_metric:
             return 1.0
-        n = len(self.scores)
-        views = np.hsplit(self.scores, [self.split])
-        if any(view.shape[1] >= n for view in views):
-            return 0.0
-        return min(float(np.linalg.eigvalsh(view.T @ view)[0]) / (n - 1) for view in views)
+        return min(map(_least_of_samples, np.hsplit(self.scores, [self.split])))
+
+
+@dataclass(eq=False)
+class Factored:
+    """A = F'F, against the correlations of standardised samples."""
+
+    F: np.ndarray
+    scores: np.ndarray
+    joint_least: None = None
+
+    def rows(self, indices: np.ndarray) -> Matrices:
+        B = self.scores[:, indices].T @ self.scores / (len(self.scores) - 1)
+        return self.F[:, indices].T @ self.F, B
+
+    def diagonal(self) -> np.ndarray:
+        return np.einsum("ij,ij->j", self.F, self.F)
+
+    def least_eigenvalue(self) -> float:
+        return _least_of_samples(self.scores)
 
 
 @dataclass(eq=False)

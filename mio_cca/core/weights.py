@@ -7,7 +7,8 @@ import numpy as np
 
 from mio_cca.core.columns import column_position
 from mio_cca.core.inputs import as_table
-from mio_cca.core.problem import Problem, View
+from mio_cca.core.problem import Problem
+from mio_cca.core.view import View
 from mio_cca.errors import InputError
 
 
@@ -55,7 +56,7 @@ def own_value(problem: Problem, weights: Sequence[np.ndarray], standardized: boo
     for view, part in zip(problem._views, weights, strict=True):
         raw = part[view.usable] / abs(part[view.usable]).max()
         if standardized:
-            raw = raw / (view.scale if view.sd is None else view.sd)[view.usable]
+            raw = raw / view.sd[view.usable]
         raw = raw * view.scale[view.usable]
         parts.append(raw / abs(raw).max())
     members = np.flatnonzero(np.concatenate(parts))

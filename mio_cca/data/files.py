@@ -6,7 +6,7 @@ from pathlib import Path
 from mio_cca.core.problem import Problem
 from mio_cca.data.columns import find_columns
 from mio_cca.data.matrices import align, is_unnamed, read_matrix
-from mio_cca.data.samples import Names, read_one_file, read_two_files
+from mio_cca.data.samples import Names, read_one_file, read_two_files, read_with_response
 from mio_cca.errors import InputError, first_few
 
 Sparsity = int | tuple[int, ...]
@@ -21,6 +21,8 @@ def read_problem(
     y: Names = None,
     matrix: bool = False,
     ridge: float = 0.0,
+    kernel: str = "sir",
+    slices: int = 5,
     tell: Callable[[str], None] = lambda line: None,
 ) -> Problem:
     """Build a problem from one or two files. `tell` gets one line on how each was read."""
@@ -42,6 +44,9 @@ def read_problem(
         return Problem.pca(read_one_file(paths[0], [x], tell)[0], k)
     if matrix:
         return _joint_covariance(paths, k, kind, x, y, ridge, tell)
+    if kind == "sdr":
+        X, response = read_with_response(paths, x, y, tell)
+        return Problem.sdr(X, response, k, kernel, slices, ridge)
     if len(paths) == 2:
         X, Y = read_two_files(paths, [x, y], tell)
     else:

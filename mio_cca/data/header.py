@@ -69,7 +69,10 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
         follows_gap = i > 0 and records[i].line > records[i - 1].line + 1
         order = i if follows_gap or separator == SPACES else -i
         has_numbers = any(is_number(rows[i][j]) for j in numeric if j < len(rows[i]))
-        return not comments[i], not has_numbers, _filled(rows[i]), order
+        # Over text alone, a header without a name for the ids must not lose to the first row.
+        lacks_id_name = rows[i][0] == "" or (len(rows[i]) == width - 1 and " " not in rows[i][0])
+        filled = _filled(rows[i]) + (not numeric and lacks_id_name)
+        return not comments[i], not has_numbers, filled, order
 
     def fits(row: list[str]) -> bool:
         if separator == SPACES:

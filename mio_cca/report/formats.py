@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
 
 ABSENT = "-"
@@ -41,6 +42,10 @@ def correlation(number: float) -> str:
 
 def count(number: int | None) -> str:
     return ABSENT if number is None else f"{number:,}"
+
+
+def k(counts: Sequence[int]) -> str:
+    return ",".join(map(str, counts))
 
 
 def seconds(number: float) -> str:

@@ -11,6 +11,7 @@ _TITLES = {
     "cca": "Sparse CCA",
     "diagonal-cca": "Sparse diagonal CCA",
     "pca": "Sparse PCA",
+    "sdr": "Sparse dimension reduction",
     "sgep": "Sparse generalized eigenvalue problem",
 }
 _FIGURES = ("value", "bound", "gap", "nodes", "seconds")
@@ -19,6 +20,10 @@ _FIGURES = ("value", "bound", "gap", "nodes", "seconds")
 def show_result(problem: Problem, result: Result, screen: Screen) -> None:
     """Print what a solver found and proved, then the selected variables and the notes."""
     show_problem(problem, screen)
+    show_facts(problem, result, screen)
+
+
+def show_facts(problem: Problem, result: Result, screen: Screen) -> None:
     facts = {
         "solver": result.solver,
         "route": result.route and _route(result),
@@ -27,7 +32,7 @@ def show_result(problem: Problem, result: Result, screen: Screen) -> None:
     }
     if result.bound is not None and result.bound_source:
         facts["bound"] = f"{facts['bound']} (rests on: {result.bound_source})"
-    # Only with a ridge, or in diagonal CCA, is this another figure than the value.
+    # Only with a ridge or deflation, or in diagonal CCA, is this another figure than the value.
     if result.correlation is not None and formats.value(result.correlation) != facts["value"]:
         facts["correlation"] = formats.value(result.correlation)
     facts |= _model_facts(result)
@@ -131,7 +136,9 @@ def _show_models(results: Sequence[Result], screen: Screen) -> None:
 def show_problem(problem: Problem, screen: Screen) -> None:
     parts = [] if problem.n_samples is None else [f"{problem.n_samples:,} samples"]
     parts.append(" + ".join(f"{len(names):,}" for names in problem.names) + " variables")
-    parts.append("k = " + ",".join(map(str, problem.k)))
+    parts.append(f"k = {formats.k(problem.k)}")
+    if included := [name for names in problem.included for name in names]:
+        parts.append(f"including {', '.join(included)}")
     if problem.ridge:
         parts.append(f"ridge {problem.ridge:g}")
     screen.line(f"{_TITLES.get(problem.kind, problem.kind)}: {', '.join(parts)}", style="bold")
@@ -156,9 +163,9 @@ def show_weights(problem: Problem, result: Result, screen: Screen) -> None:
     numbers = ["weight", "standardised weight"] + ["loading"] * (result.loadings is not None)
     rows = []
     for view, label in enumerate(_view_names(problem)):
-        for name, j in zip(result.selected[view], result.support[view], strict=True):
+        for j in sorted({*result.support[view], *result.weights[view].nonzero()[0]}):
             row = [label] if label else []
-            row.append(str(name))
+            row.append(problem.names[view][j])
             row.append(formats.weight(result.weights[view][j]))
             row.append(formats.weight(result.standardized_weights[view][j]))
             if result.loadings is not None:

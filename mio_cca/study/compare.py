@@ -4,12 +4,10 @@ import time
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from mio_cca.core.options import Limits
 from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result, Status
 from mio_cca.errors import InputError, Interrupted
-from mio_cca.solvers.registry import find_solver
-from mio_cca.solvers.solve import Job
+from mio_cca.solvers.solve import Job, make_job
 from mio_cca.study.claims import cross_check
 
 if TYPE_CHECKING:
@@ -48,7 +46,8 @@ def compare(
 ) -> "pd.DataFrame":
     """Run each solver in turn with the same limits and gap, and return a row for each.
 
-    The gap defaults to 1e-4. A solver that refuses the problem or fails gets a row with the
+    A name may carry options, as in "watanabe:tighten=true". The gap defaults to 1e-4.
+    A solver that refuses the problem or fails gets a row with the
     status `error` and the reason in `notes`; the others still run. A bound that another
     solver's support beats gets the status `refuted`.
     """
@@ -88,16 +87,18 @@ def compare_results(
     """Like `compare`, as a list of results."""
     check_problem(problem)
     names = DEFAULT_SOLVERS if solvers is None else solvers
-    chosen = [find_solver(name) for name in ([names] if isinstance(names, str) else names)]
-    if not chosen:
+    limits = {"time_limit": time_limit, "node_limit": node_limit, "threads": threads, "seed": seed}
+    jobs = [
+        make_job(problem, name, gap=COMMON_GAP if gap is None else gap, **limits)
+        for name in ([names] if isinstance(names, str) else names)
+    ]
+    if not jobs:
         raise InputError("The list of solvers is empty; name at least one, such as 'eigen-bnb'.")
-    gap = COMMON_GAP if gap is None else gap
-    limits = Limits.checked(time_limit, node_limit, gap, threads, seed)
     problem._pencil.magnitude  # noqa: B018  The first solver is not to pay for shared matrices.
     results: list[Result] = []
-    for solver in chosen:
+    for job in jobs:
         try:
-            results.append(_row(Job(problem, solver, limits, solver.Settings()), progress))
+            results.append(_row(job, progress))
         except Interrupted as stop:
             raise Interrupted(stop.result, cross_check([*results, stop.result])) from None
     return cross_check(results)
@@ -111,4 +112,5 @@ def _row(job: Job, progress: bool | None) -> Result:
         status = Status.MEMORY_LIMIT if isinstance(error, MemoryError) else Status.ERROR
         reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         seconds = time.perf_counter() - began
-        return Result(solver=job.solver.name, status=status, seconds=seconds, notes=(reason,))
+        name = job.label or job.solver.name
+        return Result(solver=name, status=status, seconds=seconds, notes=(reason,))

@@ -25,6 +25,8 @@ def verify(path: str | os.PathLike[str], problem: Problem | None = None) -> Veri
         "the kind": (about["kind"], problem.kind),
         "the variables": (tuple(arrays["sizes"].tolist()), tuple(map(len, pencil.views))),
         "k": (tuple(arrays["k"].tolist()), problem.k),
+        "the variables forced": (arrays["forced"].tolist(), pencil.forced.tolist()),
+        "the component": (about["component"], problem.component),
         "the ridge": (about["ridge"], problem.ridge),
     }
     for what, (stored, given) in differences.items():

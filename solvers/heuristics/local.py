@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dsygv
@@ -30,6 +31,7 @@ class LocalSearch:
         self.unit = self.pencil.magnitude or 1.0
         self.diagonal = self.pencil.a_diagonal / self.unit
         self.masks = [self.pencil.view_of == g for g in range(len(self.pencil.views))]
+        self.forced = self.pencil.forced.tolist()
         self.polished: set[frozenset[int]] = set()
         self.work = 0  # In the tree's unit, multiplications, with an allowance for Python.
 
@@ -65,6 +67,8 @@ class LocalSearch:
                 move = None
                 for place, j in enumerate(members):
                     self.run.check()
+                    if j in self.forced:
+                        continue
                     allowed = self.masks[self.pencil.view_of[j]].copy()
                     allowed[members] = False
                     rest = np.arange(len(members)) != place
@@ -83,11 +87,12 @@ class LocalSearch:
         """Keep a random half of the incumbent, add a random variable, regrow and swap."""
         assert self.run.best is not None
         self.work += 100_000
-        kept = []
+        kept: list[Any] = self.forced.copy()
         for view, k in zip(self.pencil.views, self.pencil.k, strict=True):
-            own = [j for j in self.run.best.support.tolist() if j in view]
-            count = rng.integers(min(len(own), (k + 1) // 2))
-            kept += [*rng.permutation(own)[:count], rng.integers(view.start, view.stop)]
+            own = [j for j in self.run.best.support.tolist() if j in view and j not in self.forced]
+            if room := k - sum(j in view for j in self.forced):
+                count = rng.integers(max(1, min(len(own), (room + 1) // 2)))
+                kept += [*rng.permutation(own)[:count], rng.integers(view.start, view.stop)]
         self.swap(np.unique(kept))
 
     def _add(

@@ -42,9 +42,13 @@ class Cell(Solver):
                 f"{self.name} is limited to {most:,} variables and this problem has {size:,}. "
                 "Use 'eigen-bnb' or 'swap', or screen the variables first."
             )
-        if self.route != "cover" and problem.floor_ridge:
+        if problem.floor_ridge:
+            self.check_singular("B is singular", "Set")
+
+    def check_singular(self, cause: str, remedy: str) -> None:
+        if self.route != "cover":
             raise InputError(
-                f"B is singular, so no finite M bounds the weights in {self.name}. Set ridge "
+                f"{cause}, so no finite M bounds the weights in {self.name}. {remedy} ridge "
                 "above 0, such as 0.01, or use 'eigen-bnb' or 'cover/pyomo/highs', which need no M."
             )
 

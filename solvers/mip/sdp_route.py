@@ -36,13 +36,7 @@ def solve(run: Run) -> None:
         i, j = np.triu_indices(instance.size)
         start = data["param_prob"].var_id_to_col[problem.var_dict["X"].id]
         squares = x[start + np.flatnonzero(i == j)]  # CVXPY keeps the upper triangle.
-        run.offer(
-            [
-                view[place]
-                for view, k in zip(instance.views, instance.k, strict=True)
-                for place in np.argsort(-squares[view], kind="stable")[:k]
-            ]
-        )
+        run.offer(run.pencil.largest(squares))
     if str(solution.status) not in ("Solved", "AlmostSolved"):
         run.check()
         run.notes.append(f"Clarabel ended with '{solution.status}', so the bound may be loose.")

@@ -28,6 +28,7 @@ def find_uncovered(
         unmet_without = (hits[near, None] == cuts[:, members]).T.astype(np.float32)
         violated = unmet_without @ (1 - cuts) + other_view
         violated[:, members] = np.inf
+        violated[np.isin(members, pencil.forced)] = np.inf
         if run.rules is not None:
             for out in range(len(members)):
                 violated[out, ~run.rules.allow_adding(np.delete(members, out))] = np.inf

@@ -26,14 +26,20 @@ class Enumerate(Solver):
 
     def search(self, run: Run) -> None:
         pencil = run.pencil
-        total = math.prod(map(math.comb, map(len, pencil.views), pencil.k))
+        forced = tuple(pencil.forced.tolist())
+        free = [[j for j in view if j not in forced] for view in pencil.views]
+        room = [
+            k - sum(j in view for j in forced)
+            for view, k in zip(pencil.views, pencil.k, strict=True)
+        ]
+        total = math.prod(map(math.comb, map(len, free), room))
         if total > MOST_WITHOUT_LIMIT and run.limits.time == run.limits.nodes == math.inf:
             raise InputError(
                 f"enumerate would try about 10^{math.log10(total):.0f} supports, which takes "
                 "hours at least. Use 'eigen-bnb', or set a time limit."
             )
         run.route, run.nodes = "enumeration", 0
-        supports = _supports(pencil)
+        supports = _supports(forced, free, room)
         batch_size = max(1, ENTRIES_PER_BATCH // sum(pencil.k) ** 2)
         while run.nodes < total:
             run.check_nodes()
@@ -48,14 +54,16 @@ class Enumerate(Solver):
         run.prove(run.rounded_value, "every support, in floating point")
 
 
-def _supports(pencil: Pencil) -> Iterator[tuple[int, ...]]:
+def _supports(
+    forced: tuple[int, ...], free: list[list[int]], room: list[int]
+) -> Iterator[tuple[int, ...]]:
     # itertools.product would first store every combination of each view.
-    for first in combinations(pencil.views[0], pencil.k[0]):
-        if len(pencil.views) == 1:
-            yield first
+    for first in combinations(free[0], room[0]):
+        if len(free) == 1:
+            yield forced + first
         else:
-            for second in combinations(pencil.views[1], pencil.k[1]):
-                yield first + second
+            for second in combinations(free[1], room[1]):
+                yield forced + first + second
 
 
 def _values(pencil: Pencil, supports: np.ndarray) -> np.ndarray:

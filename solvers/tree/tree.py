@@ -54,10 +54,14 @@ class Tree:
         self.stack = _stack(pencil.size, sum(pencil.k), LOG_ROWS if log else 0)
         self.state = self.stack.state
         root = self.stack.level[0]
-        root[node.FREE], root[node.FREE_FIRST] = pencil.size, len(pencil.views[view])
-        root[node.ROOM_FIRST] = pencil.k[view]
-        root[node.ROOM_SECOND] = sum(pencil.k) - pencil.k[view]
-        self.stack.variable[0] = np.roll(np.arange(pencil.size), -pencil.views[view].start)
+        room = pencil.k - np.bincount(pencil.view_of[pencil.forced], minlength=len(pencil.k))
+        is_free = room[pencil.view_of] > 0
+        is_free[pencil.forced] = False
+        first = pencil.view_of == view
+        self.free = np.concatenate([np.flatnonzero(is_free & part) for part in (first, ~first)])
+        root[node.FREE], root[node.FREE_FIRST] = len(self.free), (is_free & first).sum()
+        root[node.ROOM_FIRST], root[node.ROOM_SECOND] = room[view], room.sum() - room[view]
+        self.stack.variable[0, : len(self.free)] = self.free
         self.state[node.ENTERING] = 1
         self.raise_threshold(threshold)
 
@@ -82,13 +86,21 @@ class Tree:
         unit = 2.0 ** -math.frexp(abs(t) * pencil.b_diagonal + pencil.magnitude)[1]
         self.extra_margin = unit * rounding.margin(pencil, t, pencil.size)
         M = unit * rounding.lowered(pencil, t)
-        start = pencil.views[self.view].start
-        stack.schur[: M.size] = (np.roll(M, -start, axis=(0, 1)) if start else M).ravel()
+        self.blocked = False  # Whether the forced variables alone fail the test.
+        for j in pencil.forced:
+            self.blocked |= not M[j, j] > 0
+            if not self.blocked:
+                column = M[j] / math.sqrt(M[j, j])
+                M -= np.outer(column, column)
+        stack.schur[: len(self.free) ** 2] = M.take(self.free, 0).take(self.free, 1).ravel()
         for depth in range(self.state[node.DEPTH]):
             node.descend(stack, depth)
 
     def advance(self, nodes: float, work: float) -> int:
         """Search within the two budgets, and return FINISHED, PAUSED or VIOLATED."""
+        if self.blocked:
+            self.state[[node.CULPRIT, node.PARTNER]] = -1
+            return node.VIOLATED
         node_stop = int(min(self.nodes + min(nodes, LOG_ROWS if self.log else nodes), UNLIMITED))
         work_stop = int(min(self.work + work, UNLIMITED))
         outcome = node.search(self.stack, self.extra_margin, node_stop, work_stop)
@@ -108,7 +120,8 @@ class Tree:
             stack.variable[d, stack.child[d, stack.level[d, node.TAKEN] - 1]] for d in range(depth)
         ]
         failed = self.state[[node.CULPRIT, node.PARTNER]]
-        return [int(j) for j in (*members, *stack.variable[depth, failed[failed >= 0]])]
+        members += [*self.pencil.forced, *stack.variable[depth, failed[failed >= 0]]]
+        return [int(j) for j in members]
 
     def dive(self, rng: np.random.Generator) -> float:
         """Walk one random path, and return Knuth's unbiased estimate of the whole tree's work."""

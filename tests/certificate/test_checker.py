@@ -279,6 +279,8 @@ def test_absurd_sizes_are_refused_under_a_memory_cap(honest, tmp_path, trick):
 def test_the_checker_runs_alone_and_confirms_the_data(tmp_path, kind):
     views = samples(np.random.default_rng(0), 30, 5, 4)[: 1 if kind == "pca" else 2]
     frames = [pd.DataFrame(view).add_prefix("v") for view in views]
+    frames[0]["v0"] *= 1e160
+    frames[0]["v1"] = 2.0**47 + (frames[0]["v1"] > 0)
     mc.solve(getattr(mc.Problem, kind)(*frames, 2), certificate=tmp_path / "proof.npz")
     shutil.copy(checker.__file__, tmp_path)
     blocked = "import sys; sys.modules.update(mio_cca=None, scipy=None, numba=None, pandas=None)"

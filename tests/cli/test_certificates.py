@@ -32,6 +32,7 @@ def test_solve_then_verify_with_and_without_the_data():
     found = json.loads(run("verify p.npz x.csv y.csv --json").stdout)
     assert (found["verified"], found["data_checked"], found["ridge"]) == (True, True, 0.1)
     assert found["bound"] == pytest.approx(cca_case(X, Y, (2, 1), ridge=0.1).optimum)
+    assert run("verify p.npz x.csv y.csv --ridge 0").exit_code == 1
     other = run("verify p.npz y.csv x.csv --json")
     assert (other.exit_code, json.loads(other.stdout)["verified"]) == (1, False)
     assert [run(f"verify {name}").exit_code for name in ("x.csv", "absent.npz")] == [1, 2]

@@ -100,6 +100,21 @@ def test_constant_columns_keep_their_positions(solver):
     assert result.weights[0][0] == 0
 
 
+@pytest.mark.parametrize("limit", [{}, {"time_limit": 0}])
+def test_included_and_excluded_variables_are_honoured(solver, limit):
+    case = random_case("cca", seed=2, size=3)
+    worst = min(case.supports(), key=case.value)
+    forced, barred = worst[0], ({3, 4, 5} - set(worst)).pop()
+    allowed = [s for s in case.supports() if forced in s and barred not in s]
+    optimum = max(map(case.value, allowed))
+    problem = case.problem.force(include=f"x{forced}", exclude=f"y{barred - 3}")
+    result = mc.solve(problem, solver.name, **limit)
+    assert {forced, barred} & set(case.members(result)) == {forced}
+    assert result.value == pytest.approx(case.value(case.members(result)))
+    assert not solver.gives_bound or result.bound >= optimum - 1e-13
+    assert limit or not solver.exact or result.bound <= optimum * (1 + 1.01e-4) < case.optimum
+
+
 def test_a_singular_b_is_solved_or_refused_by_naming_ridge(solver):
     X, Y = samples(np.random.default_rng(3), 30, 3, 3)
     problem = mc.Problem.cca(np.hstack([X, X[:, :1]]), Y, (2, 1))

@@ -72,6 +72,7 @@ def test_a_limit_still_gives_a_certificate(tmp_path):
     [
         ({}, "exactly one"),
         ({"support": ([0, 1, 2], [0])}, "k = 2"),
+        ({"support": ([1, 1, 0, 0, 0, 0], [1, 0, 0, 0, 0])}, "not a mask"),
         ({"weights": (np.ones(6), np.ones(5))}, "k = 2"),
         ({"weights": (np.zeros(6), np.eye(5)[0])}, "has 0"),
         ({"weights": (np.ones(2), np.ones(2))}, "6 columns"),

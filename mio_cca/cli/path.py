@@ -1,0 +1,50 @@
+"""`mio-cca path`."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from typer import Option
+
+from mio_cca.cli.command import AsJson, print_json
+from mio_cca.cli.inputs import Inputs, parse_k
+from mio_cca.cli.limits import Limits, Settings, SolverName, parse_settings
+from mio_cca.errors import Interrupted
+
+Sizes = Annotated[
+    list[str] | None,
+    Option("--at", metavar="K[,K]", help="Try only this k; may be repeated."),
+]
+
+
+def path(
+    inputs: Inputs,
+    *,
+    at: Sizes = None,
+    solver: SolverName = "eigen-bnb",
+    option: Settings = None,
+    limits: Limits,
+    as_json: AsJson = False,
+) -> None:
+    """Solve at k = 1, 2, ... up to -k, and show which k AIC and BIC choose.
+
+    For example: mio-cca path --dataset wine -k 5,5
+    """
+    options = parse_settings(option, reserved=("ks",))
+    ks = [parse_k(text, "--at") for text in at] if at else None
+    problem = inputs.load(default_k=ks and ks[-1])
+    from mio_cca.report.screen import Screen
+    from mio_cca.report.sequences import path_as_dict, show_path
+    from mio_cca.study.path import SolutionPath, sizes_up_to, solve_path
+
+    def show(found: SolutionPath) -> None:
+        if as_json:
+            print_json(path_as_dict(found))
+        else:
+            show_path(problem, found, Screen())
+
+    try:
+        show(solve_path(problem, ks, solver, **asdict(limits), **options))
+    except Interrupted as stop:
+        reached = [sized.k for sized in sizes_up_to(problem, ks)][: len(stop.results)]
+        show(SolutionPath(tuple(reached), tuple(stop.results), problem))
+        raise
