@@ -9,6 +9,7 @@ from mio_cca.core.problem import KINDS, Problem
 from mio_cca.solvers.run import Run
 
 OUR_SEARCH = "floating-point search with a rounding margin"
+ROOT_BOUND = "the whole pencil, without a search"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Solver(ABC):
     summary: str
     exact: bool = False  # Whether, given time, it closes the gap.
     gives_bound: bool = False
+    bounds_root: bool = False  # Whether it computes the root bound itself, if it needs one.
     certifies: bool = False  # Whether it fills `run.recorder`.
     kinds: tuple[str, ...] = KINDS
     default_gap: float = 1e-8

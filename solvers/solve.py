@@ -22,13 +22,12 @@ from mio_cca.core.result import Result, Status
 from mio_cca.core.rules import Rules
 from mio_cca.core.saving import as_path, check_writable
 from mio_cca.errors import InputError, Interrupted
-from mio_cca.solvers.interface import Solver
+from mio_cca.solvers.interface import ROOT_BOUND, Solver
 from mio_cca.solvers.progress import shown
 from mio_cca.solvers.recording import DEFAULT_MEGABYTES, Recorder, most_nodes
 from mio_cca.solvers.registry import DEFAULT, all_solvers, find_solver, options_in
 from mio_cca.solvers.run import Run, Stop
 
-ROOT_BOUND = "the whole pencil, without a search"
 _thread_pools: dict[str, ThreadpoolController] = {}
 
 
@@ -167,7 +166,7 @@ class Job:
         if run.recorder is not None:
             run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
             run.prove(run.recorder.proof.bound, ROOT_BOUND)
-        elif self.solver.gives_bound:
+        elif self.solver.gives_bound and not self.solver.bounds_root:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
 
     def _result(self, run: Run, status: Status) -> Result:

@@ -44,10 +44,15 @@ def first_of_twins(pencil: Pencil, support: Indices) -> np.ndarray:
     for place, j in enumerate(members.tolist()):
         if j in pencil.forced:
             continue
+        start, own = pencil.views[pencil.view_of[j]].start, pencil.a_diagonal[j]
+        same = abs(pencil.a_diagonal[start:j] - own) <= tolerance * abs(own)
+        if len(members) > 1:  # One other row rules out nearly all, and cheaply.
+            row = A[0 if start or place == len(members) - 1 else -1]
+            same &= abs(row[start:j] - row[j]) <= tolerance * pencil.magnitude
+        if not same.any():
+            continue
         others = np.arange(len(members)) != place
-        earlier = np.setdiff1d(np.arange(pencil.views[pencil.view_of[j]].start, j), members)
-        same = abs(pencil.a_diagonal[earlier] - pencil.a_diagonal[j])
-        earlier = earlier[same <= tolerance * abs(pencil.a_diagonal[j])]
+        earlier = np.setdiff1d(start + np.flatnonzero(same), members)
         for M in (A[others], B[others]):
             apart = abs(M[:, earlier] - M[:, [j]]).max(axis=0, initial=0)
             earlier = earlier[apart <= tolerance * abs(M[:, members]).max(initial=0)]

@@ -31,9 +31,12 @@ def margin(pencil: Pencil, t: float, order: int | None = None) -> float:
     return SAFETY * most * steps * UNIT_ROUNDOFF * largest
 
 
-def lowered(pencil: Pencil, t: float, order: int | None = None) -> np.ndarray:
+def lowered(
+    pencil: Pencil, t: float, order: int | None = None, out: np.ndarray | None = None
+) -> np.ndarray:
     """Return tB - A with its diagonal lowered by the margin."""
-    M = t * pencil.B - pencil.A
+    M = np.multiply(t, pencil.B, out=out)
+    M -= pencil.A
     M[np.diag_indices_from(M)] -= margin(pencil, t, order)
     return M
 

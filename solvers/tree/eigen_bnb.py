@@ -21,7 +21,7 @@ class TreeSettings:
 class EigenBnb(Solver):
     name = "eigen-bnb"
     summary = "Branch and bound by Cholesky tests of tB - A; the fastest exact solver"
-    exact = gives_bound = certifies = True
+    exact = gives_bound = bounds_root = certifies = True
     Settings = TreeSettings
 
     def check(self, problem: Problem, settings: TreeSettings) -> None:
@@ -38,10 +38,8 @@ class EigenBnb(Solver):
             )
 
     def prepare(self) -> None:
-        from mio_cca.solvers.heuristics import local
         from mio_cca.solvers.tree import tree
 
-        local.prepare()
         tree.prepare()
 
     def search(self, run: Run) -> None:

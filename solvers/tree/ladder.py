@@ -21,24 +21,25 @@ import numpy as np
 
 from mio_cca.core import rounding
 from mio_cca.core.evaluate import best_smallest_support
-from mio_cca.solvers.heuristics.local import LocalSearch
-from mio_cca.solvers.interface import OUR_SEARCH
+from mio_cca.solvers.interface import OUR_SEARCH, ROOT_BOUND
 from mio_cca.solvers.recording import Log, Recorder
 from mio_cca.solvers.run import Run
 from mio_cca.solvers.tree import node
+from mio_cca.solvers.tree.incumbents import Incumbents
 from mio_cca.solvers.tree.tree import Tree
 
 T = TypeVar("T")
 
 # Amounts of work, of which a core does some 3e9 a second.
-SMALL_TREE = 10e6  # A tree that ends within this needs no ladder.
+SMALL_TREE = 10e6
+FIRST_TURN = 40e6  # A tree that ends within this, after its root, needs no ladder.
 SLICE = 40e6  # The most between two looks at the limits.
 WARM_UP = 50e6  # Up to here the ladder gets as much as the last tree; then its share falls.
 DECISIVE_RUNG = 150e6  # A view that loses so long a race is dropped.
 WORTH_ESTIMATING = 1e9
 
 LADDER_SHARE = 0.12
-RESTART_SHARE = 0.04
+RESTART_SHARE = 0.02
 ESTIMATE_SHARE = 0.01
 FITTING_ROUNDS = 10
 LARGE_NODE = 700  # With more variables, a single node may outlast a slice.
@@ -47,11 +48,9 @@ LARGE_NODE = 700  # With more variables, a single node may outlast a slice.
 class Ladder:
     def __init__(self, run: Run) -> None:
         self.run, self.pencil = run, run.pencil
-        self.local = LocalSearch(run)
+        self.local = Incumbents(run)
         self.restart_rng, self.dive_rng = np.random.default_rng(run.limits.seed).spawn(2)
         self.least = -math.inf  # Lower thresholds fail by rounding alone.
-        # Where the ladder starts: a recorded run may have no bound yet.
-        self.ceiling = run.bound if math.isfinite(run.bound) else rounding.root_bound(self.pencil)
         self.spent = 0.0
         self.dives: list[float] = []
         self.dived_at: tuple[int, float] | None = None
@@ -71,7 +70,7 @@ class Ladder:
     def descend(self) -> None:
         run = self.run
         if run.settings.heuristic:
-            self.local.swap(self.local.grow(run.start))
+            self.local.improve(run.start)
         elif run.best is None:
             run.offer(best_smallest_support(self.pencil))
         self._take_turns()
@@ -105,7 +104,7 @@ class Ladder:
     def _take_turns(self) -> None:
         last: dict[int, Tree] = {}
         rungs = self._rungs()
-        turn, ladder_credit, restart_credit = SMALL_TREE, 0.0, 0.0
+        turn, ladder_credit, restart_credit = FIRST_TURN + self.pencil.size**3 / 4, 0.0, 0.0
         while not self.done:
             view = self.views[0]
             if view not in last:
@@ -118,7 +117,7 @@ class Ladder:
                 # Dives judge well the even trees that no threshold shrinks, and races the others.
                 self.views.sort(key=lambda view: np.mean(self._dive(view, SMALL_TREE / 2)))
             warmth = min(1.0, WARM_UP / max(self.spent, 1))
-            restart_credit += turn * max(RESTART_SHARE, warmth)
+            restart_credit += turn * max(RESTART_SHARE, warmth / 4)
             while self.run.settings.heuristic and self.local.work < restart_credit:
                 if self.done:
                     return
@@ -131,8 +130,11 @@ class Ladder:
     def _rungs(self) -> Iterator[float]:
         """Work down the ladder for ever, yielding the work done at each short stretch."""
         step, allowance = 0.25, SMALL_TREE / 2
+        ceiling = rounding.root_bound(self.pencil)
+        if self.run.recorder is None:
+            self.run.prove(ceiling, ROOT_BOUND)
         while True:
-            top = min(self.run.bound, self.ceiling)
+            top = min(self.run.bound, ceiling)
             t = top - step * (top - self.target)
             racers = [self._tree(view, t) for view in self.views]
             winner = None
@@ -191,7 +193,7 @@ class Ladder:
                 suspect = [*suspect, view.start]
         self.run.offer(suspect)
         if self.run.settings.heuristic:
-            self.local.swap(suspect)
+            self.local.improve(suspect)
         if self.target <= t:
             # The support is no better: it failed within the rounding margin.
             clear = rounding.subset_bound(self.pencil, suspect, widen=1.5)

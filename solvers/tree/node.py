@@ -23,6 +23,7 @@ DEPTH, ENTERING, NODES, WORK, CULPRIT, PARTNER, HALT, LOGGED, DOMINATED = range(
 DEFINITE, DOMINANT = range(2)  # The rules, numbered as in a certificate.
 NODE_OVERHEAD = 1_500  # The fixed cost of a node, in the multiplications that WORK counts.
 DOMINANCE_PATIENCE = 64  # After so many misses at a level, try the rule only once in as many.
+PANEL, WORTH_FOLDING = 64, 128  # With so many undecided, columns are applied in blocks, by BLAS.
 ROW_SUM_LIMIT = 1 - 2.0**-40
 
 
@@ -36,6 +37,7 @@ class Stack(NamedTuple):
     state: np.ndarray
     log: np.ndarray  # Takes a certificate's row for each node, unless it is empty.
     factor: np.ndarray  # From here on, scratch space.
+    folded: np.ndarray
     real: np.ndarray
     whole: np.ndarray
 
@@ -172,13 +174,13 @@ def _set_aside(
     """
     factor, state = stack.factor, stack.state
     pivot, weight, bonus, position = stack.real[0], stack.real[1], stack.real[2], stack.whole[0]
-    multiplier = stack.real[3]
+    multiplier, place = stack.real[3], stack.whole[1]  # `place` indexes S, which folding replaces.
     for i in range(n):
         weight[i] = 1 / pivot[i]
         pivot[i] -= extra_margin
         bonus[i] = 0.0 if i < late else 2.0
-        position[i] = i
-    active, rank, count = n, 0, 0
+        position[i] = place[i] = i
+    active, rank, count, order, folds = n, 0, 0, n, 0
     while not state[HALT]:
         best, best_score, i = -1, -1.0, 0
         while i < active:
@@ -192,21 +194,29 @@ def _set_aside(
             count += 1
             active -= 1
             pivot[i], weight[i], bonus[i] = pivot[active], weight[active], bonus[active]
-            position[i] = position[active]
+            position[i], place[i] = position[active], place[active]
             for r in range(rank):
                 factor[r * n + i] = factor[r * n + active]
         if active <= 1:
             break
-        source, scale = S[position[best] * n : (position[best] + 1) * n], 1 / np.sqrt(pivot[best])
+        if rank == PANEL and active >= WORTH_FOLDING:
+            S = _fold(S, order, factor, n, place[:active], stack.folded[folds % 2])
+            order, rank, folds = active, 0, folds + 1
+            state[WORK] += PANEL * active * active // 5
+        own, scale = np.int64(place[best]), 1 / np.sqrt(pivot[best])
+        source = S[own * order : (own + 1) * order]
+        if folds:  # Only the lower triangle is there, so complete this row.
+            for i in range(own + 1, order):
+                source[i] = S[i * order + own]
         active -= 1
         pivot[best], weight[best], bonus[best] = pivot[active], weight[active], bonus[active]
-        position[best] = position[active]
+        position[best], place[best] = position[active], place[active]
         for r in range(rank):
             multiplier[r] = factor[r * n + best]
             factor[r * n + best] = factor[r * n + active]
         column = factor[rank * n : rank * n + active]
         for i in range(active):
-            column[i] = source[position[i]]
+            column[i] = source[place[i]]
         for r in range(0, rank - 3, 4):
             a, b, c, d = multiplier[r], multiplier[r + 1], multiplier[r + 2], multiplier[r + 3]
             first, second = factor[r * n :], factor[(r + 1) * n :]
@@ -223,6 +233,34 @@ def _set_aside(
         rank += 1
         state[WORK] += (active + 16) * (rank + 16)
     return count
+
+
+@kernel
+def _fold(
+    S: np.ndarray, order: int, factor: np.ndarray, n: int, place: np.ndarray, space: np.ndarray
+) -> np.ndarray:
+    """Return, in `space`, the lower triangle of S on `place` less the factor's PANEL columns.
+
+    Reads only the lower triangle of S, and renumbers `place`.
+    """
+    m = len(place)
+    panel = np.empty((m, PANEL))
+    for j in range(m):
+        for r in range(PANEL):
+            panel[j, r] = factor[r * n + j]
+    folded, product = space[: m * m], np.empty(PANEL * m)
+    for start in range(0, m, PANEL):
+        stop = min(m, start + PANEL)
+        block = product[: (stop - start) * stop].reshape(stop - start, stop)
+        np.dot(panel[start:stop], panel[:stop].T, block)
+        for i in range(start, stop):
+            row, update, own = folded[i * m :], block[i - start], np.int64(place[i])
+            for j in range(i + 1):
+                other = np.int64(place[j])
+                row[j] = S[max(own, other) * order + min(own, other)] - update[j]
+    for i in range(m):
+        place[i] = i
+    return folded
 
 
 @kernel

@@ -9,7 +9,7 @@ from mio_cca.core import rounding
 from mio_cca.core.pencil import Pencil
 from mio_cca.solvers.compiled import announcing_compilation
 from mio_cca.solvers.recording import Log
-from mio_cca.solvers.tree import node
+from mio_cca.solvers.tree import incumbents, node
 from mio_cca.solvers.tree.node import Stack
 
 UNLIMITED = 2**62
@@ -29,7 +29,8 @@ def _stack(size: int, most: int, log_rows: int = 0) -> Stack:
         child=np.zeros((levels, size), np.int64),
         state=np.zeros(9, np.int64),
         log=np.empty((log_rows, 3), np.uint16),
-        factor=np.empty(size * size),
+        factor=np.empty(size * min(size, node.PANEL + node.WORTH_FOLDING)),
+        folded=np.empty((2, max(0, size - node.PANEL) ** 2)),
         real=np.empty((4, size)),
         whole=np.empty((2, size), np.uint32),
     )
@@ -40,6 +41,7 @@ def prepare() -> None:
     stack = _stack(3, 3)
     stack.state[node.DEPTH] = -1
     with announcing_compilation():
+        incumbents.prepare()
         node.search(stack, 0.0, 0, 0)
         stack.level[0, node.TAKEN] = 1
         node.descend(stack, 0)
@@ -85,14 +87,18 @@ class Tree:
         # Scaling by a power of two is exact, and keeps the minors' products within range.
         unit = 2.0 ** -math.frexp(abs(t) * pencil.b_diagonal + pencil.magnitude)[1]
         self.extra_margin = unit * rounding.margin(pencil, t, pencil.size)
-        M = unit * rounding.lowered(pencil, t)
+        is_whole = len(self.free) == pencil.size and not self.view
+        root = stack.schur[: len(self.free) ** 2].reshape(len(self.free), len(self.free))
+        M = rounding.lowered(pencil, t, out=root if is_whole else None)
+        M *= unit
         self.blocked = False  # Whether the forced variables alone fail the test.
         for j in pencil.forced:
             self.blocked |= not M[j, j] > 0
             if not self.blocked:
                 column = M[j] / math.sqrt(M[j, j])
                 M -= np.outer(column, column)
-        stack.schur[: len(self.free) ** 2] = M.take(self.free, 0).take(self.free, 1).ravel()
+        if not is_whole:
+            root[:] = M.take(self.free, 0).take(self.free, 1)
         for depth in range(self.state[node.DEPTH]):
             node.descend(stack, depth)
 

@@ -119,6 +119,7 @@ def test_the_worst_start_still_reaches_the_optimum():
 @pytest.mark.parametrize("heuristic", [True, False])
 def test_every_limit_brackets_the_optimum(kind, heuristic, monkeypatch):
     monkeypatch.setattr(ladder, "SMALL_TREE", 20_000)  # So that small trees use the ladder.
+    monkeypatch.setattr(ladder, "FIRST_TURN", 20_000)
     monkeypatch.setattr(ladder, "WARM_UP", 300_000)
     bounds = set()
     for seed in range(3):

@@ -96,3 +96,10 @@ def test_other_solvers_and_bad_paths_are_refused_before_the_search(path):
         mc.solve(hard_problem(), "swap", certificate=path)
     with pytest.raises(mc.InputError, match="folder"):
         mc.solve(hard_problem(), certificate=path / "absent" / "proof.npz")
+
+
+def test_nodes_that_are_factorised_in_blocks(path):
+    data = mc.simulate("yan-chen-2", n=900, p=300, seed=1)
+    result = mc.solve(mc.Problem.sdr(data.X, data.Y, k=3), certificate=path)
+    assert (result.status, mc.verify(path).bound) == ("optimal", result.bound)
+    assert result.certificate.nodes > 2
