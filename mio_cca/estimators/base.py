@@ -1,0 +1,40 @@
+"""What every estimator shares: it turns the columns of X into a few linear scores."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from mio_cca.core.inputs import Table
+from mio_cca.estimators.tables import Columns
+from mio_cca.stats.standardize import standardize
+
+
+class Projection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """A transformer that remembers the columns of X, and names its scores."""
+
+    def _remember(self, X: Any, table: Table, n_components: int) -> None:
+        """Record the columns of X. Call it last, since it marks the estimator as fitted."""
+        self._x_columns = Columns.of(X, table, "X")
+        self._x_columns.publish(self, "feature_names_in_")
+        self.n_features_in_ = self._x_columns.width
+        self.n_components_ = self._n_features_out = n_components
+
+    def _new_x(self, X: Any, least_rows: int = 1) -> Table:
+        check_is_fitted(self)
+        return self._x_columns.match(X, self, least_rows)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_x_columns")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True  # Made dense, since centring fills it anyway.
+        return tags
+
+
+def correlations(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Correlate each column of `first` with each of `second`. A constant column gives 0."""
+    products = standardize(first).scores.T @ standardize(second).scores
+    return np.clip(products / (len(first) - 1), -1, 1)

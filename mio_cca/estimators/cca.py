@@ -1,0 +1,98 @@
+"""Sparse canonical correlation analysis as a scikit-learn estimator."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mio_cca.core.problem import Problem, Sparsity
+from mio_cca.errors import InputError
+from mio_cca.estimators.solving import SolvesComponents, check_flag
+from mio_cca.estimators.two_view import TwoViewEstimator
+from mio_cca.solvers.registry import DEFAULT
+
+
+class SparseCCA(SolvesComponents, TwoViewEstimator):
+    """The most correlated pairs of scores that use at most k variables of each view.
+
+    Parameters
+    ----------
+    k : int or (int, int), optional
+        The most variables in X and in Y. By default 3, or all of a narrower view.
+    n_components : int, optional
+        By default 1, or the length of `ks`.
+    ks : list, optional
+        A k for each component, in place of `k`.
+    ridge, covariance
+        As in `Problem.cca`.
+    diagonal : bool
+        Ignore the correlations within each view, as `Problem.diagonal_cca` does.
+    deflation, criterion
+        As in `solve_components`. With "aic" or "bic", k is an upper limit.
+    include, exclude
+        As in `Problem.force`.
+    solver, time_limit, node_limit, gap, threads
+        As in `solve`. Limits apply to each solve, and one that is reached warns.
+    solver_options : dict, optional
+        The solver's own options, and any other argument of `solve`.
+    random_state : int, RandomState or None
+        The solver's seed.
+
+    Attributes
+    ----------
+    x_weights_, y_weights_ : (variables, components)
+        The scores of X are `(X - x_mean_) @ x_weights_`.
+    x_standardized_weights_, y_standardized_weights_ : (variables, components)
+        The weights of columns with unit variance.
+    x_loadings_, y_loadings_ : (variables, components)
+        The correlation of each column, selected or not, with its view's score.
+    correlation_ : (components,)
+        The correlation of each pair of scores in the training data.
+    status_, value_, bound_, gap_ : (components,)
+        From each `Result` in `results_`. A heuristic's bound and gap are NaN.
+    feature_names_in_, y_feature_names_in_
+        The column names, after a fit to data frames.
+    """
+
+    def __init__(
+        self,
+        k: Sparsity | None = None,
+        n_components: int | None = None,
+        *,
+        ks: Sequence[Sparsity] | None = None,
+        ridge: float = 0.0,
+        covariance: str = "pearson",
+        diagonal: bool = False,
+        deflation: str = "yan-chen",
+        criterion: str | None = None,
+        include: Any = None,
+        exclude: Any = None,
+        solver: str = DEFAULT,
+        solver_options: dict[str, Any] | None = None,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        gap: float | None = None,
+        threads: int = 1,
+        random_state: Any = 0,
+    ) -> None:
+        self.k, self.n_components, self.ks = k, n_components, ks
+        self.ridge, self.covariance, self.diagonal = ridge, covariance, diagonal
+        self.deflation, self.criterion = deflation, criterion
+        self.include, self.exclude = include, exclude
+        self.solver, self.solver_options = solver, solver_options
+        self.time_limit, self.node_limit, self.gap = time_limit, node_limit, gap
+        self.threads, self.random_state = threads, random_state
+
+    def _fit_weights(self, X: pd.DataFrame, Y: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        build = partial(Problem.cca, X, Y, ridge=self.ridge, covariance=self.covariance)
+        if check_flag(self.diagonal, "diagonal"):
+            for name, default in (("ridge", 0), ("covariance", "pearson"), ("criterion", None)):
+                if (value := getattr(self, name)) != default:
+                    raise InputError(
+                        f"{name}={value!r} does not apply with diagonal=True; leave one out."
+                    )
+            build = partial(Problem.diagonal_cca, X, Y)
+        x_weights, y_weights = self._solve(build, (X.shape[1], Y.shape[1]))
+        return x_weights, y_weights

@@ -1,0 +1,98 @@
+"""Sparse principal component analysis as a scikit-learn estimator."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy.linalg import orth
+from sklearn.utils.validation import check_is_fitted
+
+from mio_cca.core.problem import Problem, Sparsity
+from mio_cca.errors import InputError
+from mio_cca.estimators.one_view import OneViewEstimator
+from mio_cca.estimators.solving import check_flag
+from mio_cca.estimators.tables import read
+from mio_cca.solvers.registry import DEFAULT
+
+
+class SparsePCA(OneViewEstimator):
+    """The directions of greatest variance that use at most k variables each.
+
+    Parameters
+    ----------
+    standardize : bool
+        Scale columns to unit variance first. scikit-learn's PCA does not.
+    k, n_components, ks, include, exclude
+        As in `SparseCCA`, for one view.
+    solver, solver_options, time_limit, node_limit, gap, threads, random_state
+        As in `SparseCCA`.
+
+    Attributes
+    ----------
+    components_ : (components, variables)
+        Unit vectors. The scores are `((X - mean_) / scale_) @ components_.T`.
+    weights_, loadings_ : (variables, components)
+        The weights of centred columns in their own units, and their correlations with the scores.
+    explained_variance_, explained_variance_ratio_ : (components,)
+        The variance that each component adds to the span of those before it, and its share.
+        Sparse components overlap, so the variances of their scores would count some twice.
+    status_, value_, bound_, gap_, results_, feature_names_in_
+        As in `SparseCCA`.
+    """
+
+    def __init__(
+        self,
+        k: Sparsity | None = None,
+        n_components: int | None = None,
+        *,
+        ks: Sequence[Sparsity] | None = None,
+        standardize: bool = True,
+        include: Any = None,
+        exclude: Any = None,
+        solver: str = DEFAULT,
+        solver_options: dict[str, Any] | None = None,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        gap: float | None = None,
+        threads: int = 1,
+        random_state: Any = 0,
+    ) -> None:
+        self.k, self.n_components, self.ks = k, n_components, ks
+        self.standardize = standardize
+        self.include, self.exclude = include, exclude
+        self.solver, self.solver_options = solver, solver_options
+        self.time_limit, self.node_limit, self.gap = time_limit, node_limit, gap
+        self.threads, self.random_state = threads, random_state
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit to X, with one sample per row. y is ignored."""
+        scaled = check_flag(self.standardize, "standardize")
+        table = read(X, "X", least_rows=2)
+        self._fit(X, table, partial(Problem.pca, standardize=scaled), scaled)
+        centred = (table.values - self.mean_) / self.scale_
+        kept = [_in_span(centred, self.components_[: j + 1]) for j in range(self.n_components_)]
+        added = np.diff(kept, prepend=0).clip(0)
+        self.explained_variance_ = added / (len(centred) - 1)
+        self.explained_variance_ratio_ = added / np.square(centred).sum()
+        return self
+
+    def inverse_transform(self, X: Any) -> np.ndarray:
+        """Return the samples in the span of the components that have these scores."""
+        check_is_fitted(self)
+        scores = read(X, "X").values
+        if scores.shape[1] != self.n_components_:
+            raise InputError(
+                f"X has {scores.shape[1]} columns, but there are {self.n_components_} "
+                "component(s). Pass scores, as transform returns them."
+            )
+        return scores @ np.linalg.pinv(self.components_.T) * self.scale_ + self.mean_
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Return the share of X's squares about `mean_` that lies in the components' span."""
+        centred = (self._new_x(X).values - self.mean_) / self.scale_
+        return _in_span(centred, self.components_) / (float(np.square(centred).sum()) or 1.0)
+
+
+def _in_span(centred: np.ndarray, components: np.ndarray) -> float:
+    return float(np.square(centred @ orth(components.T)).sum())

@@ -1,0 +1,112 @@
+"""Sparse sufficient dimension reduction as a scikit-learn estimator."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from mio_cca.core.problem import Problem, Sparsity
+from mio_cca.core.response import as_response
+from mio_cca.estimators.one_view import OneViewEstimator
+from mio_cca.estimators.tables import read, require_y
+from mio_cca.solvers.registry import DEFAULT
+from mio_cca.stats.slicing import is_categorical, level_codes
+from mio_cca.stats.standardize import standardize
+
+MOST_ROWS = 2000  # Distances take time and memory quadratic in the rows that are scored together.
+
+
+class SparseSDR(OneViewEstimator):
+    """The directions, of at most k predictors each, that say most about a response.
+
+    Parameters
+    ----------
+    kernel, slices, ridge
+        As in `Problem.sdr`.
+    k, n_components, ks, deflation, criterion, include, exclude
+        As in `SparseCCA`, for one view.
+    solver, solver_options, time_limit, node_limit, gap, threads, random_state
+        As in `SparseCCA`.
+
+    Attributes
+    ----------
+    components_ : (components, variables)
+        Standardised weights. The scores are `((X - mean_) / scale_) @ components_.T`.
+    weights_, loadings_ : (variables, components)
+        The weights of centred columns in their own units, and their correlations with the scores.
+    status_, value_, bound_, gap_, results_, feature_names_in_
+        As in `SparseCCA`.
+    """
+
+    def __init__(
+        self,
+        k: Sparsity | None = None,
+        n_components: int | None = None,
+        *,
+        ks: Sequence[Sparsity] | None = None,
+        kernel: str = "sir",
+        slices: int = 5,
+        ridge: float = 0.0,
+        deflation: str = "yan-chen",
+        criterion: str | None = None,
+        include: Any = None,
+        exclude: Any = None,
+        solver: str = DEFAULT,
+        solver_options: dict[str, Any] | None = None,
+        time_limit: float | None = None,
+        node_limit: int | None = None,
+        gap: float | None = None,
+        threads: int = 1,
+        random_state: Any = 0,
+    ) -> None:
+        self.k, self.n_components, self.ks = k, n_components, ks
+        self.kernel, self.slices, self.ridge = kernel, slices, ridge
+        self.deflation, self.criterion = deflation, criterion
+        self.include, self.exclude = include, exclude
+        self.solver, self.solver_options = solver, solver_options
+        self.time_limit, self.node_limit, self.gap = time_limit, node_limit, gap
+        self.threads, self.random_state = threads, random_state
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit to predictors X and a response y, of numbers or of classes."""
+        require_y(self, y, "the response")
+        table = read(X, "X", least_rows=2)
+        response = as_response(y, table)
+        settings = self.kernel, self.slices, self.ridge
+        self._fit(X, table, lambda x, k: Problem.sdr(x, response, k, *settings), scaled=True)
+        return self
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the distance correlation of the scores with y, from 0 to 1.
+
+        It sees dependence of any shape, and so can compare kernels and slices as well as k.
+        Different classes are at distance 1. Long data are scored in interleaved parts.
+        """
+        require_y(self, y, "the response")
+        table = self._new_x(X, least_rows=2)
+        scores, response = (table.values - self.mean_) @ self.weights_, as_response(y, table)
+        parts = math.ceil(len(scores) / MOST_ROWS)
+        found = [_distance_correlation(scores[i::parts], response[i::parts]) for i in range(parts)]
+        return float(np.mean(found))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        return tags
+
+
+def _distance_correlation(scores: np.ndarray, y: np.ndarray) -> float:
+    if is_categorical(y):
+        codes = level_codes(y)
+        apart = (codes[:, None] != codes).astype(float)
+    else:
+        column = standardize(y[:, None]).scores
+        apart = abs(column - column.T)
+    a, b = cdist(scores, scores), apart
+    for distances in (a, b):
+        distances -= distances.mean(axis=0)
+        distances -= distances.mean(axis=1, keepdims=True)
+    scale = np.linalg.norm(a) * np.linalg.norm(b)
+    return math.sqrt(np.clip(np.vdot(a, b) / scale, 0, 1)) if scale else 0.0
