@@ -73,7 +73,7 @@ class Columns:
                 return table
             place = {name: j for j, name in enumerate(new.labels)}
             order = [place[name] for name in self.labels]
-            return Table(table.values[:, order], self.names, table.index)
+            return Table(table.values.take(order, axis=1), self.names, table.index)
         if self.names and new.names:
             raise InputError(
                 f"The columns of {self.label} differ from those of the fit. "
