@@ -1,7 +1,8 @@
 """The options that name a problem. Every command that takes one declares `inputs: Inputs`."""
 
 import csv
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,10 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from mio_cca.cli.command import tell
-from mio_cca.errors import InputError
+from mio_cca.errors import InputError, first_few
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from mio_cca.core.problem import Problem
+    from mio_cca.data.options import Levels, ReadOptions
 
 
 class Kind(StrEnum):
@@ -23,8 +27,81 @@ class Kind(StrEnum):
     SGEP = "sgep"
 
 
+class Missing(StrEnum):
+    REFUSE = "refuse"
+    DROP = "drop"
+    MEAN = "mean"
+    MEDIAN = "median"
+
+
+class Text(StrEnum):
+    REFUSE = "refuse"
+    DROP = "drop"
+    CODE = "code"
+
+
+def _reading(*flags: str, **settings: Any) -> Any:
+    return Option(*flags, rich_help_panel="Reading files", **settings)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Inputs:
+class Reading:
+    """How to read files."""
+
+    transpose_x: Annotated[
+        bool, _reading("--transpose-x", help="The first file has a variable in each row.")
+    ] = False
+    transpose_y: Annotated[
+        bool, _reading("--transpose-y", help="The second file has a variable in each row.")
+    ] = False
+    sheet: Annotated[
+        list[str] | None,
+        _reading(metavar="NAME", help="The sheet of a workbook; once, or once for each file."),
+    ] = None
+    missing: Annotated[
+        Missing, _reading(help="Drop samples with missing cells, or fill in the mean or median.")
+    ] = Missing.REFUSE
+    text: Annotated[
+        Text, _reading(help="Drop columns of text, or code each level as a 0/1 column.")
+    ] = Text.REFUSE
+
+    def read_views(
+        self,
+        paths: Sequence[Path],
+        names: Sequence[Sequence[str]],
+        levels: "Levels | Sequence[Levels] | None" = None,
+    ) -> "list[pd.DataFrame]":
+        """Read the variables that a fit needs, from one file or from one for each view.
+
+        `levels` is the `attrs["levels"]` of the fitted frames, merged or one for each view.
+        """
+        from mio_cca.data.samples import read_one_file, read_two_files
+
+        if len(paths) not in (1, len(names)):
+            raise InputError(
+                f"Got {len(paths)} files ({first_few(paths)}) for a fit with {len(names)} "
+                "view(s). Give one file, or one for each view."
+            )
+        each = [levels or {}] * len(names) if not levels or isinstance(levels, Mapping) else levels
+        how = replace(self._options(), fit=each)
+        if len(paths) == 2:
+            return read_two_files(paths, names, tell, how)
+        return read_one_file(paths[0], names, tell, how)
+
+    def _options(self) -> "ReadOptions":
+        from mio_cca.data.options import ReadOptions
+
+        return ReadOptions(
+            transpose_x=self.transpose_x,
+            transpose_y=self.transpose_y,
+            sheets=self.sheet or (),
+            missing=str(self.missing),
+            text=str(self.text),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs(Reading):
     """Files or a data set, and what to make of them."""
 
     files: Annotated[
@@ -35,7 +112,8 @@ class Inputs:
         str | None, Option("-k", metavar="K[,K]", help="At most this many variables in each view.")
     ] = None
     x: Annotated[
-        str | None, Option("--x", metavar="NAMES", help="The first view's columns, as a,b,c.")
+        str | None,
+        Option("--x", metavar="NAMES", help="The first view's columns: a,b,c or a:f or 'gene_*'."),
     ] = None
     y: Annotated[str | None, Option("--y", metavar="NAMES", help="The second view's columns.")] = (
         None
@@ -103,7 +181,7 @@ class Inputs:
                 "No input. Name one or two files, or try --dataset breast-cancer; "
                 "`mio-cca datasets` lists the others."
             )
-        from mio_cca.data.files import read_problem
+        from mio_cca.data.problems import read_problem
 
         return read_problem(
             self.files,
@@ -115,6 +193,7 @@ class Inputs:
             y=parse_list(self.y, "--y"),
             matrix=self.matrix,
             ridge=self.ridge or 0.0,
+            how=self._options(),
             tell=tell,
         )
 
@@ -127,6 +206,11 @@ class Inputs:
             "--x": self.x is not None,
             "--y": self.y is not None,
             "--matrix": self.matrix,
+            "--transpose-x": self.transpose_x,
+            "--transpose-y": self.transpose_y,
+            "--sheet": bool(self.sheet),
+            "--missing": self.missing != Missing.REFUSE,
+            "--text": self.text != Text.REFUSE,
             f"--kind {self.kind}": self.kind not in (None, entry.kind),
         }
         if given := [option for option, is_given in conflicts.items() if is_given]:

@@ -32,6 +32,8 @@ def to_number(cell: str, decimal: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
+    if _PLAIN.fullmatch(cell):
+        return True
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 

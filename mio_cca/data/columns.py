@@ -1,126 +1,152 @@
-"""From a table's columns to named, finite numbers."""
+"""From a table's columns to named numbers, with text coded as 0 and 1."""
 
 import re
-import unicodedata
 import warnings
-from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mio_cca.data import limits
 from mio_cca.data.cells import decimal_mark, is_number, reads_two_ways, to_number
+from mio_cca.data.gaps import refuse_gaps
+from mio_cca.data.picking import refuse_repeated_names
 from mio_cca.data.table import Table
-from mio_cca.errors import DataWarning, InputError, did_you_mean, first_few
+from mio_cca.errors import DataWarning, InputError, first_few
 
+_MOST_LEVELS = 100
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_DATE = re.compile(rf"\d\d?-{_MONTH}(-\d+)?|\d{{4}}-\d\d-\d\d( 00:00:00)?|\d+/\d+/\d+", re.I)
+_DATE = re.compile(
+    rf"\d\d?[-.] ?{_MONTH}(-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?|\d+/\d+/\d+"
+    r"|\d\d\.\d\d\.\d{4}",
+    re.IGNORECASE,
+)
 
 
-def find_columns(names: Sequence[str], wanted: Sequence[str], source: str) -> list[int]:
-    """Return the positions of the wanted names, in the order asked for."""
-    wanted = [unicodedata.normalize("NFC", name) for name in wanted]
-    if repeated := _repeated(wanted):
-        raise InputError(f"{first_few(map(repr, repeated))} is listed twice. List it once.")
-    position = {name: j for j, name in enumerate(names)}
-    for name in wanted:
-        if name not in position:
-            raise InputError(
-                f"{source} has no column {name!r}.{did_you_mean(name, names)} "
-                f"Its columns are {first_few(map(repr, names), 12)}."
-            )
-    asked = set(wanted)
-    refuse_repeated_names([name for name in names if name in asked], source)
-    return [position[name] for name in wanted]
+class Variable(NamedTuple):
+    """A column of the result. Without `values`, they are the numbers in the table's `column`."""
+
+    name: str
+    column: int
+    values: np.ndarray | None = None
 
 
-def refuse_repeated_names(names: Sequence[str], source: str) -> None:
-    """Raise unless every name occurs once, since results are reported by name."""
-    if repeated := _repeated(names):
-        raise InputError(
-            f"{source} has more than one column named {first_few(map(repr, repeated))}. "
-            "Give each its own name."
-        )
+def to_frame(
+    table: Table, columns: Sequence[int], *, text: str | None = "refuse", missing: str | None = None
+) -> pd.DataFrame:
+    """Return these columns as floats under their names, or say which cell prevents it.
 
-
-def to_frame(table: Table, columns: Sequence[int], *, code_text: bool = True) -> pd.DataFrame:
-    """Return these columns as finite floats under their names, or say which cell prevents it."""
+    `text` and `missing` are the user's choices, or None where there is no choice, as in a matrix.
+    The levels of the coded columns are in the frame's `attrs["levels"]`.
+    """
     names = [table.name(j) for j in columns]
-    refuse_repeated_names(names, table.source)
     _warn_of_dates(names, table.source)
-    text = set(table.text_columns())
-    plain = [i for i, j in enumerate(columns) if j not in text]
-    values = np.empty((len(table.cells), len(columns)))
-    values[:, plain] = table.cells[[columns[i] for i in plain]].to_numpy(float)
-
-    faults, coded = [], []
-    for i, j in enumerate(columns):
-        if j not in text:
+    refuse_repeated_names(names, table.source)
+    is_text = set(table.text_columns())
+    variables: list[Variable] = []
+    coding: dict[str, list[str]] = {}
+    faults, dropped = [], []
+    for name, j in zip(names, columns, strict=True):
+        if j not in is_text:
+            variables.append(Variable(name, j))
             continue
-        cells = table.cells[j]
-        levels = list(cells.dropna().unique())
-        if code_text and _is_two_level(levels):
-            zero, one = sorted(levels, key=str.casefold)
-            numbers: dict[str, float | None] = {zero: 0.0, one: 1.0}
-            coded.append(f"{names[i]} (1 = {one})")
+        cells = table.cells[j].to_numpy()
+        levels = sorted(pd.factorize(cells)[1], key=str.casefold)
+        if text and len(levels) == 2 and _are_levels(levels) and not any(map(is_number, levels)):
+            coding[name] = levels
+            variables.append(Variable(name, j, indicator(cells, levels[1])))
+        elif not isinstance(numbers := read_numbers(table, j), str):
+            variables.append(Variable(name, j, numbers))
+        elif text == "drop":
+            dropped.append(repr(name))
+        elif text == "code" and not (obstacle := _obstacle(levels)):
+            limits.check_shape(len(cells), len(variables) + len(levels), f"{table.source}, coded,")
+            coding[name] = levels
+            variables += [Variable(f"{name}={one}", j, indicator(cells, one)) for one in levels]
         else:
-            numbers = _read_numbers(table, j, levels)
-        if words := [level for level in levels if numbers[level] is None]:
-            fault = f"{words[0]!r} at {table.place(list(cells).index(words[0]), j)}"
-            others = f" (also {first_few(map(repr, words[1:]), 3)})" if words[1:] else ""
-            faults.append(fault + others)
-        else:
-            values[:, i] = cells.map(numbers).to_numpy(float)
-    if faults:
-        raise InputError(
-            f"{table.source} has text where numbers are needed: {_places(faults)}. Correct the "
-            "cell, or leave the column out."
-            + " Only text with exactly two levels is coded 0/1."
-            * code_text
-        )
-    _refuse_gaps(table, columns, values)
-    if coded:
-        table.remarks.append(f"coded 0/1: {first_few(coded, 20)}")
-    return pd.DataFrame(values, columns=names)
+            faults.append(f"{numbers}, not coded since {obstacle}" if text == "code" else numbers)
+    if faults or not variables:
+        _refuse_text(table, faults or [f"all of {first_few(dropped)}"], text)
+    if dropped:
+        table.remarks.append(f"dropped for their text: {first_few(dropped, 20)}")
+    kept = {variable.name for variable in variables}
+    if two := [f"{name} (1 = {levels[1]})" for name, levels in coding.items() if name in kept]:
+        table.remarks.append(f"coded 0/1: {first_few(two, 20)}")
+    if many := [f"{name} ({len(levels)})" for name, levels in coding.items() if name not in kept]:
+        table.remarks.append(f"a 0/1 column for each level of {first_few(many, 20)}")
+    frame = assemble(table, variables, missing)
+    frame.attrs["levels"] = coding
+    return frame
 
 
-def _repeated(names: Sequence[str]) -> list[str]:
-    return [name for name, count in Counter(names).items() if count > 1]
+def assemble(table: Table, variables: Sequence[Variable], missing: str | None) -> pd.DataFrame:
+    """Put the variables side by side. Gaps stay only if `missing` says what to do with them."""
+    names = [variable.name for variable in variables]
+    refuse_repeated_names(names, table.source)
+    plain = [i for i, variable in enumerate(variables) if variable.values is None]
+    values = np.empty((len(table.cells), len(variables)), order="F")
+    values[:, plain] = table.cells[[variables[i].column for i in plain]].to_numpy(float)
+    for i, variable in enumerate(variables):
+        if variable.values is not None:
+            values[:, i] = variable.values
+    if missing in (None, "refuse"):
+        refuse_gaps(table, [variable.column for variable in variables], values, bool(missing))
+    return pd.DataFrame(values, columns=names, copy=False)
 
 
-def _places(places: list[str], limit: int = 3) -> str:
-    more = f"; and {len(places) - limit:,} more columns" if len(places) > limit else ""
-    return "; ".join(places[:limit]) + more
+def indicator(cells: np.ndarray, level: str) -> np.ndarray:
+    """Return 1 where a cell is this level, 0 where it is another, and NaN at a gap."""
+    return np.where(pd.isna(cells), np.nan, cells == level)
 
 
-def _is_two_level(levels: list[str]) -> bool:
-    """Neither 0 with <0.01 nor yes with Yes is a two-level variable."""
-    distinct = {level.casefold() for level in levels}
-    return len(levels) == len(distinct) == 2 and not any(map(is_number, levels))
+def read_numbers(table: Table, column: int) -> np.ndarray | str:
+    """Read numbers that the bulk parser left as text, such as 1,234.5, or name a cell of words."""
+    cells = table.cells[column].to_numpy()
+    codes, levels = pd.factorize(cells)
 
+    def place(cell: str) -> str:
+        return table.place(int(np.argmax(cells == cell)), column)
 
-def _read_numbers(table: Table, column: int, levels: list[str]) -> dict[str, float | None]:
-    """Read numbers that the bulk parser left as text, such as 1,234.5."""
     decimal = decimal_mark(levels) or table.decimal
+    numbers = [to_number(level, decimal or ".") for level in levels]
+    if words := [level for level, number in zip(levels, numbers, strict=True) if number is None]:
+        others = f" (also {first_few(map(repr, words[1:]), 3)})" if words[1:] else ""
+        return f"{words[0]!r} at {place(words[0])}{others}"
     if decimal is None and (doubtful := next(filter(reads_two_ways, levels), None)):
-        row = list(table.cells[column]).index(doubtful)
         raise InputError(
-            f"{table.source}, {table.place(row, column)}: the mark in {doubtful!r} could stand "
+            f"{table.source}, {place(doubtful)}: the mark in {doubtful!r} could stand "
             "for decimals or for thousands. Save the file with decimal points and without "
             "thousands separators."
         )
-    return {level: to_number(level, decimal or ".") for level in levels}
+    return np.array([*numbers, np.nan])[codes]  # the code of a gap is -1
 
 
-def _refuse_gaps(table: Table, columns: Sequence[int], values: np.ndarray) -> None:
-    gaps = np.argwhere(~np.isfinite(values))
-    if len(gaps):
-        places = "; ".join(table.place(row, columns[i]) for row, i in gaps[:3])
-        count = "1 cell is" if len(gaps) == 1 else f"{len(gaps):,} cells are"
-        raise InputError(
-            f"{table.source}: {count} missing or infinite, {'first ' * (len(gaps) > 3)}at "
-            f"{places}. Fill in the values, or remove those samples or variables."
-        )
+def _are_levels(levels: Sequence[str]) -> bool:
+    """Yes beside yes is a slip, not a level of its own."""
+    return len({level.casefold() for level in levels}) == len(levels)
+
+
+def _obstacle(levels: Sequence[str]) -> str:
+    """Say why a column of text should not get a 0/1 column for each level."""
+    if 2 * sum(map(is_number, levels)) >= len(levels):
+        return "the column holds numbers"
+    if len(levels) > _MOST_LEVELS:
+        return f"it has {len(levels):,} levels, more than {_MOST_LEVELS}"
+    return "" if _are_levels(levels) else "some levels differ only in case"
+
+
+def _refuse_text(table: Table, faults: list[str], text: str | None) -> None:
+    more = f"; and {len(faults) - 3:,} more columns" if len(faults) > 3 else ""
+    remedy = {
+        "refuse": "Correct the cell, or use --text drop to leave such columns out, or --text code "
+        "for a 0/1 column per level.",
+        "code": "Correct the cell, or leave the column out with --x, --y or --text drop.",
+        "drop": "At least one column must hold numbers.",
+    }.get(text or "", "Correct the cell.")
+    raise InputError(
+        f"{table.source} has text where numbers are needed: {'; '.join(faults[:3])}{more}. {remedy}"
+    )
 
 
 def _warn_of_dates(names: list[str], source: str) -> None:

@@ -1,105 +1,78 @@
-"""From the files that a user names to a `Problem`. Messages speak of the command line's flags."""
+"""The reader of files, for Python. Pandas is loaded only when it is called."""
 
-from collections.abc import Callable, Sequence
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from mio_cca.core.problem import Problem
-from mio_cca.data.columns import find_columns
-from mio_cca.data.matrices import align, is_unnamed, read_matrix
-from mio_cca.data.samples import Names, read_one_file, read_two_files, read_with_response
-from mio_cca.errors import InputError, first_few
+from mio_cca.errors import InputError
 
-Sparsity = int | tuple[int, ...]
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def read_problem(
-    paths: Sequence[Path],
-    k: Sparsity,
-    *,
-    kind: str = "cca",
-    x: Names = None,
-    y: Names = None,
-    matrix: bool = False,
-    ridge: float = 0.0,
-    kernel: str = "sir",
-    slices: int = 5,
-    tell: Callable[[str], None] = lambda line: None,
-) -> Problem:
-    """Build a problem from one or two files. `tell` gets one line on how each was read."""
-    if len(paths) not in (1, 2):
+def read_tables(
+    *paths: str | PathLike[str],
+    x: str | Sequence[str] | None = None,
+    y: str | Sequence[str] | None = None,
+    transpose_x: bool = False,
+    transpose_y: bool = False,
+    sheet: str | Sequence[str] | None = None,
+    missing: str = "refuse",
+    text: str = "refuse",
+) -> "tuple[pd.DataFrame, ...]":
+    """Read one or two files as the command line does, and return a data frame for each view.
+
+    Two files give two frames, joined by id. One file gives two with `x` and `y`, and else one.
+    `x` and `y` list names, ranges such as "a:f" or patterns such as "gene_*". `sheet` is one for
+    all files, or one for each. `missing` is "refuse", "drop", "mean" or "median"; `text` is
+    "refuse", "drop" or "code". A line on standard error says how each file was read.
+    """
+    from mio_cca.data.options import ReadOptions
+    from mio_cca.data.samples import read_one_file, read_two_files
+
+    if len(paths) not in (1, 2) or not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError("read_tables takes one or two paths, as in read_tables('x.csv', 'y.csv').")
+    if len(paths) == 1 and x is None and y is not None:
+        raise InputError("With one file, y needs x. Name the columns of both views.")
+    files, views = [Path(path).expanduser() for path in paths], [_texts(x, "x"), _texts(y, "y")]
+    how = ReadOptions(
+        transpose_x=transpose_x,
+        transpose_y=transpose_y,
+        sheets=_texts(sheet, "sheet") or (),
+        missing=missing,
+        text=text,
+    )
+
+    def tell(line: str) -> None:
+        shown = (sign if sign.isprintable() else ascii(sign)[1:-1] for sign in _as_keywords(line))
+        print("".join(shown), file=sys.stderr)
+
+    try:
+        if len(files) == 2:
+            return tuple(read_two_files(files, views, tell, how))
+        return tuple(read_one_file(files[0], views[: 1 + (y is not None)], tell, how))
+    except InputError as error:
+        raise InputError(_as_keywords(str(error))) from None
+
+
+def _texts(value: str | Sequence[str] | None, label: str) -> list[str] | None:
+    if value is None:
+        return None
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if not items or not all(isinstance(item, str) for item in items):
         raise InputError(
-            f"Got {len(paths)} files ({first_few(paths)}), but a problem takes one or two. "
-            "Write lists without spaces, as in -k 3,3 --x a,b."
+            f"{label} must be a string or a list of strings, not {value!r}. Write a position as "
+            "a string too; the first is '1'."
         )
-    if ridge and kind in ("pca", "diagonal-cca"):
-        raise InputError(f"--ridge changes B, which --kind {kind} fixes. Leave it out.")
-    if kind in ("pca", "sgep") and y is not None:
-        raise InputError(f"--kind {kind} has one view. Name its columns with --x alone.")
-    if kind == "pca" and len(paths) == 2:
-        raise InputError("--kind pca takes one file. For two matrices A and B use --kind sgep.")
-
-    if kind == "sgep" or (kind == "pca" and matrix):
-        return _pencil(paths, k, x, ridge, tell)
-    if kind == "pca":
-        return Problem.pca(read_one_file(paths[0], [x], tell)[0], k)
-    if matrix:
-        return _joint_covariance(paths, k, kind, x, y, ridge, tell)
-    if kind == "sdr":
-        X, response = read_with_response(paths, x, y, tell)
-        return Problem.sdr(X, response, k, kernel, slices, ridge)
-    if len(paths) == 2:
-        X, Y = read_two_files(paths, [x, y], tell)
-    else:
-        X, Y = read_one_file(paths[0], _two_views(paths[0], x, y), tell)
-    return Problem.cca(X, Y, k, ridge=ridge) if kind == "cca" else Problem.diagonal_cca(X, Y, k)
+    return items
 
 
-def _two_views(path: Path, x: Names, y: Names) -> tuple[Sequence[str], Sequence[str]]:
-    if x is None or y is None:
-        raise InputError(
-            f"CCA needs two views. Name the columns of {path} with both --x a,b and --y c,d, or "
-            "give one file of samples for each view. For a single view use --kind pca."
-        )
-    if both := [repr(name) for name in x if name in y]:
-        raise InputError(
-            f"{first_few(both)} is in both --x and --y, which makes the correlation 1. "
-            "Keep it in one view."
-        )
-    return x, y
-
-
-def _joint_covariance(
-    paths: Sequence[Path],
-    k: Sparsity,
-    kind: str,
-    x: Names,
-    y: Names,
-    ridge: float,
-    tell: Callable[[str], None],
-) -> Problem:
-    if kind != "cca":
-        raise InputError(f"--kind {kind} needs samples. Give those, without --matrix.")
-    if len(paths) == 2:
-        raise InputError(
-            "CCA with --matrix takes one joint covariance matrix, with --x and --y. "
-            "For two matrices A and B use --kind sgep."
-        )
-    views = _two_views(paths[0], x, y)
-    C = read_matrix(paths[0], tell)
-    i, j = (find_columns(list(C.columns), names, str(paths[0])) for names in views)
-    return Problem.from_covariance(C.iloc[i, i], C.iloc[i, j], C.iloc[j, j], k, ridge=ridge)
-
-
-def _pencil(
-    paths: Sequence[Path], k: Sparsity, x: Names, ridge: float, tell: Callable[[str], None]
-) -> Problem:
-    A, B = read_matrix(paths[0], tell), None
-    if len(paths) == 2:
-        B = read_matrix(paths[1], tell)
-        if is_unnamed(A) and len(A) == len(B):
-            A = align(A, B, paths[0], paths[1])
-        B = align(B, A, paths[1], paths[0])
-    if x is not None:
-        i = find_columns(list(A.columns), x, str(paths[0]))
-        A, B = A.iloc[i, i], None if B is None else B.iloc[i, i]
-    return Problem.sgep(A, B, k=k, ridge=ridge)
+def _as_keywords(message: str) -> str:
+    """Respell the command line's flags as the arguments of `read_tables`."""
+    message = message.replace("Run again with --matrix", "Pass it to Problem.sgep as an array")
+    message = re.sub(r"--transpose-([xy])\b", r"transpose_\1=True", message)
+    message = re.sub(r"--(missing|text) (drop|mean|median|code)\b", r"\1='\2'", message)
+    return re.sub(r"(?<= )--(x|y|sheet)\b", r"\1=", message)

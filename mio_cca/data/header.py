@@ -14,6 +14,16 @@ _LABEL_NAME = re.compile(
     r"|(row|sample|subject|patient|participant|case)s?([ _.-]?(names?|no\.?|nr\.?|number))?",
     re.IGNORECASE,
 )
+_VARIABLES_NAME = re.compile(
+    r"(gene|feature|variable|probe|probeset|protein|transcript|metabolite|lipid|otu|asv|taxon|snp)"
+    r"s?([ _.-]?(id|name|symbol))?|symbol|id_ref|entrez([ _.-]?id)?",
+    re.IGNORECASE,
+)
+
+
+def names_variables(name: str) -> bool:
+    """Whether a name is usual above the row labels of a table with a variable in each row."""
+    return bool(_VARIABLES_NAME.fullmatch(name))
 
 
 def names_an_id(name: str) -> bool:
@@ -71,7 +81,8 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
         has_numbers = any(is_number(rows[i][j]) for j in numeric if j < len(rows[i]))
         # Over text alone, a header without a name for the ids must not lose to the first row.
         lacks_id_name = rows[i][0] == "" or (len(rows[i]) == width - 1 and " " not in rows[i][0])
-        filled = _filled(rows[i]) + (not numeric and lacks_id_name)
+        is_whole_header = width > 3 and len(set(rows[i]) - {""}) == width - 1
+        filled = _filled(rows[i]) + (lacks_id_name and (not numeric or is_whole_header))
         return not comments[i], not has_numbers, filled, order
 
     def fits(row: list[str]) -> bool:
@@ -118,7 +129,8 @@ def _filled(row: list[str]) -> int:
 
 
 def _mostly_numbers(cells: tuple[str, ...] | list[str]) -> bool:
-    return sum(map(is_number, cells)) > sum(map(is_word, cells))
+    filled = [cell for cell in cells if cell not in MISSING]
+    return 2 * sum(map(is_number, filled)) > len(filled)
 
 
 def _recurs(row: list[str], below: list[list[str]]) -> bool:
@@ -158,7 +170,7 @@ def _is_header_of_numbers(
         return 0 not in numeric and bool(below[0][0]) and not is_word(row[0])
     if any(is_word(row[j]) and row[j][0].isalpha() for j in numeric):
         return True
-    if row[0] not in MISSING and names_a_label(row[0]):
+    if row[0] not in MISSING and (names_a_label(row[0]) or names_variables(row[0])):
         return True
     if row[0] == "" and all(other[0] for other in below):
         labels = [other[0] for other in below]

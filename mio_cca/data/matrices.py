@@ -16,9 +16,9 @@ from mio_cca.errors import InputError, first_few
 _ASYMMETRY = 1e-8  # relative to the entry's scale; what printing a symmetric matrix can cause
 
 
-def read_matrix(path: Path, tell: Callable[[str], None]) -> pd.DataFrame:
+def read_matrix(path: Path, tell: Callable[[str], None], sheet: str | None = None) -> pd.DataFrame:
     """Return a symmetric matrix labelled by its variables, and `tell` what was read."""
-    table = read_table(path, square=True)
+    table = read_table(path, square=True, sheet=sheet)
     _lift_numbered_header(table)
     rows, width = table.cells.shape
     first = id_column(table, 0)
@@ -29,20 +29,20 @@ def read_matrix(path: Path, tell: Callable[[str], None]) -> pd.DataFrame:
     )
     if width - has_row_names != rows:
         raise InputError(
-            f"{path} has {rows:,} rows and {width:,} columns, so it is not a square matrix. "
-            "If its rows are samples, use --kind cca, diagonal-cca or pca without --matrix."
+            f"{table.source} has {rows:,} rows and {width:,} columns, so it is not a square "
+            "matrix. If its rows are samples, use --kind cca, diagonal-cca or pca without --matrix."
         )
     if has_row_names and table.header is None and not first.is_counter:
         table.header = ["", *first.labels]
     elif has_row_names and table.header is None:
         table.header = ["", *(f"V{j + 1}" for j in range(rows))]
-    matrix = to_frame(table, range(has_row_names, width), code_text=False)
+    matrix = to_frame(table, range(has_row_names, width), text=None)
     if has_row_names:
         matrix = matrix.iloc[_row_order(first.labels, list(matrix.columns), path)]
         table.remarks.append("row names")
     matrix.index = matrix.columns
     _check_symmetry(matrix, path)
-    tell("; ".join([f"Read {path}: a {rows:,} x {rows:,} matrix", *table.remarks]))
+    tell("; ".join([f"Read {table.source}: a {rows:,} x {rows:,} matrix", *table.remarks]))
     return matrix
 
 

@@ -38,6 +38,13 @@ def split(text: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def tab_cell(cell: str) -> str:
+    """Write a cell so that `split` finds it again between tabs."""
+    if not cell.isprintable():
+        cell = re.sub(r"[\t\r\n\0]+", " ", cell)
+    return '"' + cell.replace('"', '""') + '"' if '"' in cell else cell
+
+
 def count_cells(text: str, separator: str) -> int:
     """Return `len(split(text, separator))`, without splitting where that can be avoided."""
     if separator == SPACES or '"' in text:
@@ -96,12 +103,30 @@ def find_separator(records: list[Record]) -> str:
             continue
         rows = [split(text, separator) for text in texts]
         if usual_width(rows) > 1:
+            if separator != "," and _has_decimal_commas(texts, rows, separator):
+                return separator
             cells = [cell for row in rows for cell in row[:_SCORED_CELLS] if cell]
             shares[separator] = sum(map(is_number, cells)) / max(len(cells), 1)
     best = max(shares, key=lambda separator: shares[separator], default=None)
     if best is None or (best == SPACES and not shares[best]) or _is_one_column(texts, best):
         return ";"  # any separator that does not occur will do
     return best
+
+
+def _has_decimal_commas(texts: list[str], rows: list[list[str]], separator: str) -> bool:
+    """Whether the commas lie inside numbers. Cutting s1;0,5 at the comma yields as many numbers."""
+    lower = rows[len(rows) // 2 :]
+    cells = [cell for row in lower for cell in row[:_SCORED_CELLS] if "," in cell]
+    numbers = sum(is_number(cell) and not cell.endswith(",") for cell in cells)
+    if not numbers or 2 * numbers < len(cells):
+        return False
+    # A header with the same commas as every row shows that they do separate: id,n over m 1,5.
+    top = next(i for i, text in enumerate(texts) if "," in text)
+    if separator == SPACES:
+        is_header = top == 0 or not any(map(is_number, rows[top]))
+    else:
+        is_header = len(rows[top]) == 1
+    return not is_header or len({text.count(",") for text in texts[top:]}) > 1
 
 
 def _is_one_column(texts: list[str], separator: str) -> bool:

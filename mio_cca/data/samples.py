@@ -1,4 +1,4 @@
-"""Tables with one sample in each row, as one data frame per view."""
+"""Tables of samples, as one data frame per view with the samples' ids as its index."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,33 +7,39 @@ import numpy as np
 import pandas as pd
 
 from mio_cca.data.cells import is_word
-from mio_cca.data.columns import find_columns, to_frame
-from mio_cca.data.ids import IdColumn, find_ids, find_shared_ids, id_column, pair_rows
-from mio_cca.data.table import Table, read_table
+from mio_cca.data.columns import to_frame
+from mio_cca.data.gaps import drop_gaps, fill_gaps
+from mio_cca.data.ids import IdColumn, find_ids, find_shared_ids, id_column
+from mio_cca.data.joining import pair_rows, sample_index
+from mio_cca.data.matching import match_fit
+from mio_cca.data.options import DEFAULTS, ReadOptions
+from mio_cca.data.orientation import FLAGS, hint_from_names, remark_on_corner
+from mio_cca.data.picking import pick_columns, refuse_overlap
+from mio_cca.data.table import Table
 from mio_cca.errors import InputError, first_few
 
 Names = Sequence[str] | None  # None stands for every column that is not an id
+Tell = Callable[[str], None]
 
 
 def read_one_file(
-    path: Path, views: Sequence[Names], tell: Callable[[str], None]
+    path: Path, views: Sequence[Names], tell: Tell, how: ReadOptions = DEFAULTS
 ) -> list[pd.DataFrame]:
     """Return a frame for each view's columns, and `tell` in one line what was read."""
-    table = read_table(path)
-    ids = find_ids(table)
-    frames = [_view(table, names, ids) for names in views]
+    (table,) = how.read([path])
+    ids = _ids(table, how)
+    frames = [_view(table, names, ids, how, g, FLAGS[0]) for g, names in enumerate(views)]
+    if len(frames) == 2 and how.fit is None:
+        refuse_overlap(frames[0].columns, frames[1].columns)
     _refuse_matrix(table, ids)
-    for column in ids:
-        if column.repeated:
-            table.remarks.append(f"repeated ids: {first_few(map(repr, column.repeated))}")
-    tell(_describe(table, frames, ids, views))
-    return frames
+    return _finish_one(table, ids, frames, how, tell)
 
 
 def read_two_files(
     paths: Sequence[Path],
     views: Sequence[Names],
-    tell: Callable[[str], None],
+    tell: Tell,
+    how: ReadOptions = DEFAULTS,
     *,
     classes: bool = False,
 ) -> list[pd.DataFrame]:
@@ -41,79 +47,143 @@ def read_two_files(
 
     With `classes`, the second is one column that may hold text.
     """
-    tables = [read_table(path) for path in paths]
-    ids = [find_ids(table) for table in tables]
+    x, y = tables = how.read(paths)
+    ids = [_ids(table, how) for table in tables]
     # Ids that both files declare must not be overruled by columns that merely look like ids.
     are_labelled = all(any(not column.is_counter for column in known) for known in ids)
-    for pair in [] if are_labelled else find_shared_ids(*tables):
+    for pair in [] if are_labelled else find_shared_ids(x, y):
         for table, known, names, column in zip(tables, ids, views, pair, strict=True):
             is_wanted = table.name(column) in (names or ())
             if not is_wanted and all(other.column != column for other in known):
                 known.append(id_column(table, column))
-    second = _response if classes else _view
-    frames = [_view(tables[0], views[0], ids[0]), second(tables[1], views[1], ids[1])]
-    order = pair_rows(tables[0], tables[1], ids[0], ids[1])
-    frames[1] = frames[1].iloc[order].reset_index(drop=True)
-    for table, frame, known, names in zip(tables, frames, ids, views, strict=True):
+    order, index = pair_rows(x, y, ids[0], ids[1])
+    X = _view(x, views[0], ids[0], how, 0, FLAGS[0])
+    if classes:
+        Y = _response(y, views[1], ids[1], how)
+    else:
+        Y = _view(y, views[1], ids[1], how, 1, FLAGS[1])
+    frames = _settle(tables, [X, Y.iloc[order]], index, how)
+    for table, frame, known, flag in zip(tables, frames, ids, FLAGS, strict=True):
         _refuse_matrix(table, known)
-        tell(_describe(table, [frame], known, [names]))
+        remark_on_corner(table, flag)
+        tell(_describe(table, [frame], known))
     return frames
 
 
 def read_with_response(
-    paths: Sequence[Path], x: Names, y: Names, tell: Callable[[str], None]
+    paths: Sequence[Path], x: Names, y: Names, tell: Tell, how: ReadOptions = DEFAULTS
 ) -> list[pd.DataFrame]:
     """Return the predictors, and a response that is a column of the same file or of a second."""
     if len(paths) == 2:
-        return read_two_files(paths, [x, y], tell, classes=True)
+        return read_two_files(paths, [x, y], tell, how, classes=True)
     if y is None:
         raise InputError(f"Name the response among the columns of {paths[0]} with --y.")
-    if set(y) & set(x or ()):
-        raise InputError(f"{y[0]!r} is in both --x and --y. Keep the response out of --x.")
-    table = read_table(paths[0])
+    (table,) = how.read(paths)
     ids = find_ids(table)
-    response = _response(table, y, ids)
-    others = [name for j in _variables(table, ids) if (name := table.name(j)) not in response]
-    frames = [_view(table, x or others, ids), response]
-    tell(_describe(table, frames, ids, [x, y]))
-    return frames
+    response = _response(table, y, ids, how)
+    name = response.columns[0]
+    if name in (x or ()):
+        raise InputError(f"{name!r} is in both --x and --y. Keep the response out of --x.")
+    others = [j for j in _pick(table, x, ids, FLAGS[0]) if table.name(j) != name]
+    if not others:
+        raise InputError(f"{table.source} has only the response {name!r}. Add the predictors.")
+    X = to_frame(table, others, text=how.text, missing=how.missing)
+    return _finish_one(table, ids, [X, response], how, tell)
 
 
-def _response(table: Table, names: Names, ids: list[IdColumn]) -> pd.DataFrame:
-    every_name = [table.name(j) for j in table.cells.columns]
-    columns = find_columns(every_name, names, table.source) if names else _variables(table, ids)
-    if len(columns) != 1:
-        raise InputError(
-            f"The response must be one column of {table.source}. Name it with --y; the columns "
-            f"are {first_few(map(repr, every_name), 12)}."
-        )
-    cells = table.cells[columns[0]]
-    levels = cells.dropna().unique() if columns[0] in table.text_columns() else []
-    if 2 * sum(map(is_word, levels)) <= len(levels):
-        return to_frame(table, columns)
-    if cells.isna().any():
-        place = table.place(int(cells.isna().to_numpy().argmax()), columns[0])
-        raise InputError(f"{table.source}: the response is missing at {place}. Remove that row.")
-    table.remarks.append(f"{len(levels)} classes in {every_name[columns[0]]!r}")
-    return pd.DataFrame({every_name[columns[0]]: cells.to_numpy(object)})
+def _ids(table: Table, how: ReadOptions) -> list[IdColumn]:
+    """In a few new samples, a column that the fit coded can look like their ids."""
+    coded = {name for levels in how.fit or () for name in levels}
+    return [column for column in find_ids(table) if table.name(column.column) not in coded]
 
 
-def _view(table: Table, names: Names, ids: list[IdColumn]) -> pd.DataFrame:
-    if names is not None:
-        every_name = [table.name(j) for j in table.cells.columns]
-        return to_frame(table, find_columns(every_name, names, table.source))
-    columns = _variables(table, ids)
-    if not columns:
+def _view(
+    table: Table, names: Names, ids: list[IdColumn], how: ReadOptions, view: int, flag: str
+) -> pd.DataFrame:
+    if how.fit is not None and names is not None:
+        hint = hint_from_names(table, names, flag)
+        return match_fit(table, names, how.fit[view], how.missing, hint)
+    return to_frame(table, _pick(table, names, ids, flag), text=how.text, missing=how.missing)
+
+
+def _pick(table: Table, wanted: Names, ids: list[IdColumn], flag: str) -> list[int]:
+    if wanted is None:
+        if columns := _variables(table, ids):
+            return columns
         raise InputError(
             f"{table.source} has no variables, only labels such as {ids[0].labels[0]!r}. It should "
             "hold columns of numbers, separated by commas, semicolons, tabs or spaces."
         )
-    return to_frame(table, columns)
+    columns = pick_columns(
+        table.names,
+        wanted,
+        table.source,
+        numbers=table.numbers,
+        ids={column.column for column in ids},
+        hint=hint_from_names(table, wanted, flag),
+    )
+    if (names := [table.name(j) for j in columns]) != list(wanted):
+        listed = names if len(names) <= 4 else [*names[:2], "...", names[-1]]
+        table.remarks.append(f"picked {', '.join(listed)}")
+    return columns
+
+
+def _response(table: Table, names: Names, ids: list[IdColumn], how: ReadOptions) -> pd.DataFrame:
+    columns = _pick(table, names, ids, FLAGS[1]) if names else _variables(table, ids)
+    if len(columns) != 1:
+        raise InputError(
+            f"The response must be one column of {table.source}. Name it with --y; the columns "
+            f"are {first_few(map(repr, table.names), 12)}."
+        )
+    cells, name = table.cells[columns[0]], table.name(columns[0])
+    levels = cells.dropna().unique() if columns[0] in table.text_columns() else []
+    if 2 * sum(map(is_word, levels)) <= len(levels):
+        return to_frame(table, columns, text=None, missing=how.missing)
+    if cells.isna().any() and how.missing != "drop":
+        place = table.place(int(cells.isna().to_numpy().argmax()), columns[0])
+        raise InputError(
+            f"{table.source}: the response is missing at {place}. Give the sample its class, or "
+            "use --missing drop."
+        )
+    table.remarks.append(f"{len(levels)} classes in {name!r}")
+    return pd.DataFrame({name: cells.to_numpy(object)})
 
 
 def _variables(table: Table, ids: list[IdColumn]) -> list[int]:
     labels = {column.column for column in ids}
     return [j for j in table.cells.columns if j not in labels]
+
+
+def _finish_one(
+    table: Table, ids: list[IdColumn], frames: list[pd.DataFrame], how: ReadOptions, tell: Tell
+) -> list[pd.DataFrame]:
+    for column in ids:
+        if column.repeated:
+            table.remarks.append(f"repeated ids: {first_few(map(repr, column.repeated))}")
+    index = sample_index([(table, column) for column in ids], len(table.cells))
+    frames = _settle([table] * len(frames), frames, index, how)
+    remark_on_corner(table, FLAGS[0])
+    tell(_describe(table, frames, ids))
+    return frames
+
+
+def _settle(
+    tables: Sequence[Table], frames: list[pd.DataFrame], index: pd.Index, how: ReadOptions
+) -> list[pd.DataFrame]:
+    """Label the paired rows, and then drop or fill the gaps."""
+    for frame in frames:
+        frame.index = index
+    if how.missing in ("mean", "median"):
+        return [fill_gaps(f, how.missing, table) for f, table in zip(frames, tables, strict=True)]
+    if how.missing == "drop":
+        frames, rows = drop_gaps(frames, least=2 if how.fit is None else 1)
+        if len(rows):
+            which = map(repr, index[rows]) if index.name else map(tables[0].row_place, rows)
+            tables[0].remarks.append(
+                f"dropped {len(rows):,} of {len(index):,} samples with missing cells"
+                f"{' from both views' * (len(frames) == 2)}: {first_few(which)}"
+            )
+    return frames
 
 
 def _refuse_matrix(table: Table, ids: list[IdColumn]) -> None:
@@ -127,16 +197,18 @@ def _refuse_matrix(table: Table, ids: list[IdColumn]) -> None:
             )
 
 
-def _describe(
-    table: Table, frames: list[pd.DataFrame], ids: list[IdColumn], views: Sequence[Names]
-) -> str:
+def _describe(table: Table, frames: list[pd.DataFrame], ids: list[IdColumn]) -> str:
     counts = " + ".join(f"{frame.shape[1]:,}" for frame in frames)
-    parts = [f"{len(table.cells):,} samples x {counts} variable{'s' * (counts != '1')}"]
-    wanted = {name for names in views for name in names or ()}
+    parts = [f"{len(frames[0]):,} samples x {counts} variable{'s' * (counts != '1')}"]
+    fitted = {name for frame in frames for name in (*frame.columns, *frame.attrs.get("levels", ()))}
     for column in ids:
-        if (name := table.name(column.column)) not in wanted:
+        if (name := table.name(column.column)) in fitted:
+            continue
+        is_named = table.header and table.header[column.column]
+        if table.lines is not None and not is_named:
+            parts.append(f"ids from line {table.lines[column.column]}")
+        else:
             what = "row counter" if column.is_counter else "id column"
-            is_named = table.header and table.header[column.column]
             label = repr(name) if is_named else f"(column {column.column + 1})"
             parts.append(f"{what} {label} not fitted")
     return f"Read {table.source}: {'; '.join(parts + table.remarks)}"

@@ -1,25 +1,31 @@
-"""From a file's bytes to its lines: compression, encoding and line ends."""
+"""From a file's bytes to its lines: compression, workbooks, encoding and line ends."""
 
 import bz2
 import codecs
 import gzip
+import io
 import lzma
 import re
 import unicodedata
 import zlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from mio_cca.data import limits
+from mio_cca.data.workbook import read_sheet
 from mio_cca.errors import InputError
 
-_DECOMPRESSORS: dict[bytes, Callable[[bytes], bytes]] = {
-    b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY": bz2.decompress,
-    b"\xfd7zXZ": lzma.decompress,
+_CHUNK = 2**24
+_ZIP = b"PK\x03\x04"
+_COMPRESSED: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
+    b"\xfd7zXZ": lzma.open,
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an xls workbook, or one with a password",
     b"PAR1": "a Parquet file",
     b"\x93NUMPY": "a NumPy file",
 }
@@ -33,9 +39,26 @@ _MARKS = {
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 
 
-def read_lines(path: Path) -> tuple[list[str], list[str]]:
-    """Return the lines of a text file, and remarks on anything that had to be guessed."""
-    text, remarks = _decode(_read_bytes(path), path)
+@dataclass(frozen=True)
+class Lines:
+    """A file as text, with remarks on anything that had to be guessed."""
+
+    source: str  # the file, for messages
+    lines: list[str]
+    separator: str | None  # if the file declares it
+    remarks: list[str]
+
+
+def read_lines(
+    path: Path, sheet: str | None = None, remedy: str = "Pick one with --sheet."
+) -> Lines:
+    """Read a text file, or a sheet of a workbook. `remedy` is for a choice between sheets."""
+    data = _read_bytes(path)
+    if data.startswith(_ZIP):
+        lines, name = read_sheet(data, path, sheet, remedy)
+        return Lines(f"{path} (sheet {name!r})", lines, "\t", [])
+    text, remarks = _decode(data, path)
+    del data
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save the table as CSV.")
     if not text.isascii():
@@ -43,26 +66,46 @@ def read_lines(path: Path) -> tuple[list[str], list[str]]:
     text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
-    return text.split("\n"), remarks
+    limits.check(text.count("\n"), limits.SIDE, "rows", path)
+    lines = text.split("\n")
+    limits.check(max(map(len, lines)), limits.LINE_BYTES, "characters in one line", path)
+    if sheet is not None:
+        remarks.append("not a workbook, so it has no sheets")
+    declared = lines[0].strip('"').removeprefix("sep=")  # Excel's hint
+    if len(declared) == 1 and "sep=" in lines[0]:
+        return Lines(str(path), ["", *lines[1:]], declared, remarks)
+    return Lines(str(path), lines, None, remarks)
 
 
 def _read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        limits.check(path.stat().st_size, limits.BYTES, "bytes", path)
+        with path.open("rb") as file:
+            data = _drain(file, "bytes", path)  # a pipe has no size
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    for magic, decompress in _DECOMPRESSORS.items():
+    for magic, decompress in _COMPRESSED.items():
         if data.startswith(magic):
             try:
-                data = decompress(data)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+                with decompress(io.BytesIO(data)) as file:
+                    data = _drain(file, "bytes after decompression", path)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(
                     f"{path} is compressed but damaged ({error}). Copy or compress it again."
                 ) from None
     for magic, what in _NOT_TEXT.items():
         if data.startswith(magic):
-            raise InputError(f"{path} is {what}, not a text table. Save the table as CSV.")
+            raise InputError(f"{path} is {what}. Save the table as CSV or xlsx.")
     return data
+
+
+def _drain(file: Any, what: str, path: Path) -> bytes:
+    """Read to the end, but stop as soon as the limit is passed."""
+    buffer = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        limits.check(buffer.tell() + len(chunk), limits.BYTES, what, path)
+        buffer.write(chunk)
+    return buffer.getvalue()
 
 
 def _decode(data: bytes, path: Path) -> tuple[str, list[str]]:

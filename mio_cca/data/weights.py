@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mio_cca.data.cells import MISSING, decimal_mark, is_number, is_word, reads_two_ways, to_number
-from mio_cca.data.records import Record, find_records, find_separator, split
+from mio_cca.data.records import find_records, find_separator, split
 from mio_cca.data.text import read_lines
 from mio_cca.errors import InputError, did_you_mean, first_few
 
@@ -102,10 +102,11 @@ def _rows(
     path: Path, known: set[str], tell: Callable[[str], None]
 ) -> tuple[list[str], list[int], list[list[str]]]:
     """Return the header, with "" for each missing name, and the rows with their line numbers."""
-    records = find_records(read_lines(path)[0], str(path))
+    text = read_lines(path, remedy="Save the sheet of weights as a file of its own.")
+    records = find_records(text.lines, text.source)
     if not records:
         raise InputError(f"{path} is empty. It should hold a weight on each line.")
-    separator = _separator(records)
+    separator = text.separator or find_separator(records)
     rows = [[unicodedata.normalize("NFC", c) for c in split(r.text, separator)] for r in records]
     first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), len(rows))
     if first < len(rows) - 1 and rows[first][0] == "" != rows[first + 1][0]:
@@ -129,16 +130,6 @@ def _rows(
     header = [""] * (used[-1] + 1 - len(header)) + header  # R leaves out the first name.
     padded = [row + [""] * (used[-1] + 1) for row in body]
     return [header[j] for j in used], lines, [[row[j] for j in used] for row in padded]
-
-
-def _separator(records: list[Record]) -> str:
-    """Find the separator. Cutting rows such as age;0,5 at the comma yields as many numbers."""
-    found = find_separator(records)
-    for other in "\t;|" if found == "," else "":
-        rows = [split(record.text, other) for record in records[len(records) // 2 :]]
-        if all(len(row) > 1 and is_number(row[-1]) and not row[-2].endswith(",") for row in rows):
-            return other
-    return found
 
 
 def _is_bad_weight(row: list[str], known: set[str], is_top: bool) -> bool:

@@ -1,0 +1,50 @@
+"""What a user can say about how to read files. Everything else is detected."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mio_cca.data.table import Table, read_table
+from mio_cca.errors import InputError
+
+Levels = Mapping[str, Sequence[str]]  # for each coded column of text, its levels in order
+_CHOICES = {"missing": ("refuse", "drop", "mean", "median"), "text": ("refuse", "drop", "code")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """With `fit`, which holds each view's coding, names are exact and nothing is coded anew."""
+
+    transpose_x: bool = False
+    transpose_y: bool = False
+    sheets: Sequence[str] = ()  # one for all files, or one for each
+    missing: str = "refuse"
+    text: str = "refuse"
+    fit: Sequence[Levels] | None = None
+
+    def __post_init__(self) -> None:
+        for option, choices in _CHOICES.items():
+            if (value := getattr(self, option)) not in choices:
+                raise InputError(f"{option} is {value!r}. Use one of {', '.join(choices)}.")
+
+    def sheet_of_each(self, paths: Sequence[Path]) -> list[str | None]:
+        if len(self.sheets) not in (0, 1, len(paths)):
+            raise InputError(
+                f"Got {len(self.sheets)} sheets for {len(paths)} file(s). To read two sheets of "
+                "one workbook, name the workbook twice."
+            )
+        if len(self.sheets) == len(paths):
+            return list(self.sheets)
+        return [next(iter(self.sheets), None)] * len(paths)
+
+    def read(self, paths: Sequence[Path]) -> list[Table]:
+        """Read tables of samples. A single file is transposed by either flag."""
+        flags = [self.transpose_x, self.transpose_y]
+        turns = flags if len(paths) == 2 else [any(flags)]
+        return [
+            read_table(path, sheet=sheet, transpose=turn)
+            for path, sheet, turn in zip(paths, self.sheet_of_each(paths), turns, strict=True)
+        ]
+
+
+DEFAULTS = ReadOptions()
