@@ -16,6 +16,7 @@ from mio_cca.data.table import Table
 from mio_cca.errors import DataWarning, InputError, first_few
 
 _MOST_LEVELS = 100
+_COLUMNS_TO_JUDGE = 20
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _DATE = re.compile(
     rf"\d\d?[-.] ?{_MONTH}(-\d+)?|{_MONTH}-\d\d|\d{{4}}-\d\d-\d\d( 00:00:00)?|\d+/\d+/\d+"
@@ -44,6 +45,7 @@ def to_frame(
     _warn_of_dates(names, table.source)
     refuse_repeated_names(names, table.source)
     is_text = set(table.text_columns())
+    _refuse_row_of_words(table, [j for j in columns if j in is_text], len(columns))
     variables: list[Variable] = []
     coding: dict[str, list[str]] = {}
     faults, dropped = [], []
@@ -134,6 +136,28 @@ def _obstacle(levels: Sequence[str]) -> str:
     if len(levels) > _MOST_LEVELS:
         return f"it has {len(levels):,} levels, more than {_MOST_LEVELS}"
     return "" if _are_levels(levels) else "some levels differ only in case"
+
+
+def _refuse_row_of_words(table: Table, text: Sequence[int], width: int) -> None:
+    """One row of units makes text of every column, and dropping those is no remedy."""
+    if len(text) < 2 or 2 * len(text) <= width or len(table.cells) < 3:
+        return
+    judged = text[:_COLUMNS_TO_JUDGE]
+    cells = table.cells[judged].to_numpy()
+    for row in range(2):
+        strays = [
+            j
+            for j, column in zip(judged, cells.T, strict=True)
+            if isinstance(column[row], str)
+            and not is_number(column[row])
+            and all(is_number(cell) for cell in column[row + 1 : row + 9] if isinstance(cell, str))
+        ]
+        if len(strays) >= 2 and 2 * len(strays) > len(judged):
+            raise InputError(
+                f"{table.source} has text in place of a sample, such as units or a second header: "
+                f"{table.cells[strays[0]].iloc[row]!r} at {table.place(row, strays[0])}. "
+                f"Remove {table.row_place(row)}."
+            )
 
 
 def _refuse_text(table: Table, faults: list[str], text: str | None) -> None:

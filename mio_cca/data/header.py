@@ -62,6 +62,8 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
     if not used:
         raise InputError(f"{source} has no rows of data. It should hold a table of numbers.")
     numeric = [j for j in used if _mostly_numbers(columns[j][-9:])]
+    if not numeric:  # A small table may have a row of text among its last.
+        numeric = [j for j in used if len(body) > 1 and _half_numbers(columns[j][-9:])]
 
     def is_data(i: int) -> bool:
         row = rows[i]
@@ -82,7 +84,8 @@ def find_head(records: list[Record], separator: str, source: str, *, square: boo
         # Over text alone, a header without a name for the ids must not lose to the first row.
         lacks_id_name = rows[i][0] == "" or (len(rows[i]) == width - 1 and " " not in rows[i][0])
         is_whole_header = width > 3 and len(set(rows[i]) - {""}) == width - 1
-        filled = _filled(rows[i]) + (lacks_id_name and (not numeric or is_whole_header))
+        filled = len(set(rows[i])) if separator == SPACES else _filled(rows[i])
+        filled += lacks_id_name and (not numeric or is_whole_header)
         return not comments[i], not has_numbers, filled, order
 
     def fits(row: list[str]) -> bool:
@@ -131,6 +134,10 @@ def _filled(row: list[str]) -> int:
 def _mostly_numbers(cells: tuple[str, ...] | list[str]) -> bool:
     filled = [cell for cell in cells if cell not in MISSING]
     return 2 * sum(map(is_number, filled)) > len(filled)
+
+
+def _half_numbers(cells: tuple[str, ...]) -> bool:
+    return sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
 
 
 def _recurs(row: list[str], below: list[list[str]]) -> bool:

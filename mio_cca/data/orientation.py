@@ -11,8 +11,10 @@ FLAGS = ("--transpose-x", "--transpose-y")
 def hint_from_pair(x: Table, y: Table, counts: Sequence[int]) -> str:
     """Return a sentence for two tables whose rows do not pair. `counts` are their variables."""
     pairs = ((x, y, FLAGS[0], counts[0]), (y, x, FLAGS[1], counts[1]))
-    for table, other, flag, _ in pairs:
+    for table, other, flag, _ in sorted(pairs, key=lambda pair: pair[0].lines is None):
         if _share(table.header, _labels(other)):
+            if table.lines is not None:
+                return f" As it is saved, {table.source} would match; {_again(table, flag)}."
             return (
                 f" The column names of {table.source} match the row labels of {other.source}, "
                 f"so it seems to hold a variable in each row. If so, {_again(table, flag)}."

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from mio_cca.data.cells import is_number
+from mio_cca.data.cells import is_number, is_word
 from mio_cca.errors import InputError
 
 SPACES = " "
@@ -92,7 +92,7 @@ def usual_width(rows: list[list[str]]) -> int:
     return max(widths, key=lambda width: (widths[width], width))
 
 
-def find_separator(records: list[Record]) -> str:
+def find_separator(records: list[Record], source: str) -> str:
     """Return the separator that turns the largest share of cells into numbers."""
     texts = [record.text for record in sample(records)]
     texts = [text for text in texts if not text.startswith("#")] or texts
@@ -103,7 +103,10 @@ def find_separator(records: list[Record]) -> str:
             continue
         rows = [split(text, separator) for text in texts]
         if usual_width(rows) > 1:
-            if separator != "," and _has_decimal_commas(texts, rows, separator):
+            # Cutting rows such as s1;0,5 at the comma yields as many numbers.
+            if separator != "," and _has_commas_in_numbers(rows[len(rows) // 2 :]):
+                if _commas_separate(texts, rows, separator, source):
+                    continue
                 return separator
             cells = [cell for row in rows for cell in row[:_SCORED_CELLS] if cell]
             shares[separator] = sum(map(is_number, cells)) / max(len(cells), 1)
@@ -113,20 +116,26 @@ def find_separator(records: list[Record]) -> str:
     return best
 
 
-def _has_decimal_commas(texts: list[str], rows: list[list[str]], separator: str) -> bool:
-    """Whether the commas lie inside numbers. Cutting s1;0,5 at the comma yields as many numbers."""
-    lower = rows[len(rows) // 2 :]
-    cells = [cell for row in lower for cell in row[:_SCORED_CELLS] if "," in cell]
+def _has_commas_in_numbers(rows: list[list[str]]) -> bool:
+    cells = [cell for row in rows for cell in row[:_SCORED_CELLS] if "," in cell]
     numbers = sum(is_number(cell) and not cell.endswith(",") for cell in cells)
-    if not numbers or 2 * numbers < len(cells):
-        return False
-    # A header with the same commas as every row shows that they do separate: id,n over m 1,5.
+    return 0 < len(cells) <= 2 * numbers
+
+
+def _commas_separate(texts: list[str], rows: list[list[str]], other: str, source: str) -> bool:
+    """Whether a header has the same commas as every row below it, as id,n has over m 1,5."""
     top = next(i for i, text in enumerate(texts) if "," in text)
-    if separator == SPACES:
-        is_header = top == 0 or not any(map(is_number, rows[top]))
-    else:
-        is_header = len(rows[top]) == 1
-    return not is_header or len({text.count(",") for text in texts[top:]}) > 1
+    if len({text.count(",") for text in texts[top:]}) > 1:
+        return False
+    if other != SPACES:
+        return len(rows[top]) == 1
+    is_data = _has_commas_in_numbers([rows[top]])
+    if is_data and top == 0 and texts[0].count(",") == 1 and is_word(rows[0][0]):
+        raise InputError(
+            f"{source}: in {texts[0][:40]!r}, either the space or the comma could separate the "
+            "cells. Add a header, or save the file with semicolons."
+        )
+    return not is_data
 
 
 def _is_one_column(texts: list[str], separator: str) -> bool:

@@ -86,7 +86,7 @@ def read_table(
     records = find_records(text.lines, source)
     if not records:
         raise InputError(f"{source} is empty. It should hold a table of numbers.")
-    separator = text.separator or find_separator(records)
+    separator = text.separator or find_separator(records, source)
     width = max(count_cells(record.text, separator) for record in sample(records))
     limits.check_shape(len(records), width, source)
     head = find_head(records, separator, source, square=square)
@@ -190,8 +190,9 @@ def _parse(
         cells = None
     if cells is None or len(cells) != len(body):
         raise InputError(f"{source} has unbalanced quotation marks. Close them or remove them.")
+    cells = cells.copy()  # This gathers the columns into blocks, or every step would visit each.
     cells.index = [record.line for record in body]
-    return cells.iloc[:, :width]
+    return cells if longest == width else cells.iloc[:, :width]
 
 
 def _spellings(table: Table, body: list[Record], separator: str) -> dict[int, list[str]]:
@@ -218,9 +219,7 @@ def _tidy(table: Table) -> Table:
     if text := table.text_columns():
         stripped = np.frompyfunc(_strip, 1, 1)(cells[text].to_numpy(object))
         words = pd.DataFrame(stripped, cells.index, text, dtype=object)
-        cells = pd.concat([cells.drop(columns=text).copy(), words], axis=1)[cells.columns]
-    else:
-        cells = cells.copy()  # which gathers the columns into blocks
+        cells = pd.concat([cells.drop(columns=text), words], axis=1)[cells.columns]
     empty = cells.isna().to_numpy().all(axis=0)
     if empty.all():
         raise InputError(f"{table.source} has only empty cells. It should hold a table of numbers.")

@@ -63,21 +63,20 @@ def turn(body: list[Record], separator: str, head: Head, header_line: int) -> Tu
 def _label_columns(top: list[list[str]], head: Head) -> list[int]:
     """Return the columns that describe the variables, beginning with that of their names."""
     first = next(j for j in range(len(top[0])) if any(row[j] for row in top))
-    numeric = set(head.numeric)
-    if not numeric:
+    if not head.numeric:
         return [first]
-    others = (j for j in range(len(top[0])) if j not in numeric)
-    words = [j for j in others if _is_annotation([row[j] for row in top])]
+    outside = [*range(head.numeric[0]), *range(head.numeric[-1] + 1, len(top[0]))]
+    words = [j for j in outside if _is_annotation([row[j] for row in top], j == first)]
     if first in words or not _are_numeric_names(top, first, head):
         return words
     is_counter = head.names is not None and not head.names[first] and first + 1 in words
     return [*words, first] if is_counter else [first, *words]
 
 
-def _is_annotation(cells: list[str]) -> bool:
-    """Whether a column holds only words, or mostly distinct ones. A sample holds numbers."""
-    words = set(filter(is_word, cells))
-    return bool(words) and (2 * len(words) > len(cells) or not any(map(is_number, cells)))
+def _is_annotation(cells: list[str], is_first: bool) -> bool:
+    """Whether a column holds words. A sample with a few such as <0.01 must not pass for one."""
+    words = sum(is_word(cell) and not cell.startswith(("<", ">")) for cell in cells)
+    return words > sum(map(is_number, cells)) * (1 if is_first else 10)
 
 
 def _are_numeric_names(top: list[list[str]], column: int, head: Head) -> bool:

@@ -106,7 +106,7 @@ def _rows(
     records = find_records(text.lines, text.source)
     if not records:
         raise InputError(f"{path} is empty. It should hold a weight on each line.")
-    separator = text.separator or find_separator(records)
+    separator = text.separator or find_separator(records, text.source)
     rows = [[unicodedata.normalize("NFC", c) for c in split(r.text, separator)] for r in records]
     first = next((i for i, row in enumerate(rows) if any(map(is_number, row))), len(rows))
     if first < len(rows) - 1 and rows[first][0] == "" != rows[first + 1][0]:

@@ -1,4 +1,5 @@
 import pytest
+from openpyxl import Workbook
 
 from mio_cca.data import store
 
@@ -18,3 +19,18 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(name="book.xlsx", **sheets):
+        book = Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return workbook

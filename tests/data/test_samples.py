@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mio_cca.core.problem import Problem
 from mio_cca.data.samples import read_one_file, read_two_files
 from mio_cca.errors import DataWarning, InputError
 
@@ -139,6 +140,25 @@ def test_other_scripts_in_a_code_page(write):
     assert list(frame.columns) == names
 
 
+@pytest.mark.parametrize("separator", [";", "\t", "|", " "])
+@pytest.mark.parametrize("header", ["id;v\n", "Results, final\nid;v\n", ""])
+def test_a_label_and_one_decimal_comma(write, separator, header):
+    path = write((header + "s1;0,5\ns2;1,25\ns3;7,5\n").replace(";", separator))
+    if (header, separator) == ("", " "):
+        with pytest.raises(InputError, match="either the space or the comma"):
+            read(path)
+        return
+    frame, _ = read(path)
+    assert list(frame.index) == ["s1", "s2", "s3"]
+    assert frame.to_numpy().tolist() == [[0.5], [1.25], [7.5]]
+
+
+@pytest.mark.parametrize("inside", [";", " "])
+def test_a_label_that_ends_in_a_digit_is_no_decimal_comma(write, inside):
+    frame, _ = read(write("id,n\nm;1,5\nm;2,25\nm;3,7\n".replace(";", inside)))
+    assert frame["n"].tolist() == [5, 25, 7]
+
+
 @pytest.mark.parametrize(
     "text", ["y\n1.5\n2.25\n7\n", "y\n1,5\n2,25\n7\n", "y value\n1.5\n2.25\n7"]
 )
@@ -255,6 +275,31 @@ def test_rows_are_joined_by_id(write, x_name, y_name, labels):
     X, Y, said = pair(write, labelled(x_name, labels), reverse(labelled(y_name, labels)))
     assert X.to_numpy().tolist() == Y.to_numpy().tolist() == VALUES
     assert "joined by" in said
+
+
+def test_the_ids_are_the_index_of_both_views(write):
+    text = labelled("id,", ["007", "012", "003", "140", "051"])
+    X, Y, _ = pair(write, text, reverse(text))
+    assert list(X.index) == list(Y.index) == ["007", "012", "003", "140", "051"]
+    assert X.index.name == Y.index.name == "id"
+    X, Y, _ = pair(write, CLEAN, labelled("mouse,", "vwxyz"))
+    assert list(X.index) == list(Y.index) == list("vwxyz")
+    X, Y, _ = pair(write, CLEAN, CLEAN)
+    assert X.index.name is None
+    assert list(X.index) == list(Y.index) == [0, 1, 2, 3, 4]
+
+
+def test_frames_with_unequal_indexes_are_not_paired(write):
+    text = labelled("id,", "vwxyz")
+    X, Y = read(write(text))[0], read(write(reverse(text)))[0]
+    with pytest.raises(InputError, match="different indexes: row 0 is v in X and z in Y"):
+        Problem.cca(X, Y, 1)
+
+
+def test_names_like_markup_or_formulas_stay_as_they_are(write):
+    names = ["=A1+1", "<b>", "[red]", "a$b_1", "größe in cm"]
+    frame, _ = read(write(lines(",".join(names), *(row + ",0.5,2" for row in ROWS))))
+    assert list(frame.columns) == names
 
 
 def test_ids_outrank_row_counters(write):
