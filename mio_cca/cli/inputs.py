@@ -82,7 +82,8 @@ class Reading:
                 f"Got {len(paths)} files ({first_few(paths)}) for a fit with {len(names)} "
                 "view(s). Give one file, or one for each view."
             )
-        each = [levels or {}] * len(names) if not levels or isinstance(levels, Mapping) else levels
+        levels = levels or {}
+        each = [levels] * len(names) if isinstance(levels, Mapping) else levels
         how = replace(self._options(), fit=each)
         if len(paths) == 2:
             return read_two_files(paths, names, tell, how)
