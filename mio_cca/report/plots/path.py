@@ -1,0 +1,61 @@
+"""The value at each k, on the samples fitted and on those held out."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mio_cca.core import formats
+from mio_cca.core.result import Status
+from mio_cca.errors import InputError
+from mio_cca.report.plots import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from mio_cca.study.path import SolutionPath
+    from mio_cca.study.validation import CrossValidation
+
+
+def plot_path(path: "SolutionPath | CrossValidation", ax: "Axes | None" = None) -> "Axes":
+    """Draw the value at each k. Points not proved optimal are hollow, below any bound they have.
+
+    A `CrossValidation` adds the held-out means with their standard errors, and its choice of k.
+    """
+    from mio_cca.study.path import SolutionPath
+    from mio_cca.study.validation import CrossValidation
+
+    if not isinstance(path, SolutionPath | CrossValidation):
+        raise InputError(
+            f"Expected a SolutionPath or a CrossValidation, not {type(path).__name__}. "
+            "Pass what solve_path or cross_validate returned."
+        )
+    fitted = path if isinstance(path, SolutionPath) else path.path
+    ax, ks = canvas.prepare(ax), list(fitted.ks)
+    places, blue = np.arange(len(ks)), canvas.COLOURS[0]
+    values = np.array([result.value for result in fitted.results], float)
+    bounds = np.array([result.bound for result in fitted.results], float)
+    unproved = np.array([result.status != Status.OPTIMAL for result in fitted.results])
+    size = 5 if len(ks) <= 40 else 3
+    (line,) = ax.plot(places, values, "o-", color=blue, markersize=size, markevery=list(~unproved))
+    entries: list[tuple[Any, str]] = [(line, "on all samples" if path is not fitted else "value")]
+    if unproved.any():
+        (dots,) = ax.plot(places[unproved], values[unproved], "o", c=blue, mfc="white", ms=size)
+        entries.append((dots, "not proved optimal"))
+    if (open_ := unproved & np.isfinite(bounds)).any():
+        (marks,) = ax.plot(places[open_], bounds[open_], "_", color=canvas.GREY, markersize=9)
+        entries.append((marks, "upper bound"))
+    if isinstance(path, CrossValidation):
+        colour = canvas.COLOURS[1]
+        bars = ax.errorbar(places, path.mean, path.se, fmt="s--", color=colour, ms=size, capsize=2)
+        chosen = ax.axvline(ks.index(path.k), color=canvas.GREY, linestyle=":", zorder=1)
+        entries.append((bars, "held out, ± 1 standard error"))
+        entries.append((chosen, f"chosen k = {formats.k(path.k)}"))
+    ticks = [formats.k(k) for k in ks]
+    fitting = canvas.size_in_points(ax)[0] / (0.65 * canvas.POINTS * (max(map(len, ticks)) + 1.5))
+    every = int(np.ceil(len(ks) / max(fitting, 1)))
+    ax.set_xticks(places[::every], ticks[::every])
+    ax.set_xlim(-0.5, len(ks) - 0.5)
+    canvas.label_axes(ax, "k in views x,y" if len(ks[0]) == 2 else "k", "value")
+    if len(entries) > 1:
+        canvas.legend_below(ax, entries)
+    return ax
