@@ -13,75 +13,128 @@ if TYPE_CHECKING:
     from mio_cca.core.certificate import Certificate
     from mio_cca.core.problem import Problem
     from mio_cca.core.result import Result, Status
+    from mio_cca.core.storing import load_result, save_result
     from mio_cca.data.catalogue import list_datasets, load_dataset
+    from mio_cca.data.files import read_tables
+    from mio_cca.estimators.cca import SparseCCA
+    from mio_cca.estimators.pca import SparsePCA
+    from mio_cca.estimators.sdr import SparseSDR
     from mio_cca.formulations.constants import m_hat, m_per_variable
+    from mio_cca.report.page import write_report
+    from mio_cca.report.plots import (
+        plot_bounds,
+        plot_circle,
+        plot_loadings,
+        plot_path,
+        plot_scores,
+        plot_weights,
+    )
     from mio_cca.report.tree_drawing import draw_tree
     from mio_cca.solvers.formulate import Model, formulate
     from mio_cca.solvers.solve import solve
     from mio_cca.stats.simulation import Simulation, simulate
+    from mio_cca.study.bootstrap import bootstrap
     from mio_cca.study.certify import certify
     from mio_cca.study.compare import compare
     from mio_cca.study.components import solve_components
     from mio_cca.study.path import SolutionPath, solve_path
+    from mio_cca.study.permutation import PermutationTest, permutation_test
     from mio_cca.study.ranking import best_supports
+    from mio_cca.study.validation import CrossValidation, cross_validate
     from mio_cca.study.verify import verify
 
 __version__ = "0.1.0"
 __all__ = [
     "Certificate",
+    "CrossValidation",
     "DataWarning",
     "InputError",
     "Interrupted",
     "InvalidCertificate",
     "Model",
+    "PermutationTest",
     "Problem",
     "Result",
     "Simulation",
     "SolutionPath",
     "SolverError",
+    "SparseCCA",
+    "SparsePCA",
+    "SparseSDR",
     "Status",
     "Verification",
     "best_supports",
+    "bootstrap",
     "certify",
     "compare",
+    "cross_validate",
     "draw_tree",
     "formulate",
     "list_datasets",
     "load_dataset",
+    "load_result",
     "m_hat",
     "m_per_variable",
+    "permutation_test",
+    "plot_bounds",
+    "plot_circle",
+    "plot_loadings",
+    "plot_path",
+    "plot_scores",
+    "plot_weights",
+    "read_tables",
+    "save_result",
     "simulate",
     "solve",
     "solve_components",
     "solve_path",
     "verify",
+    "write_report",
 ]
 
 # Imported on first use, so that `import mio_cca` and `mio-cca --help` stay quick.
 _HOMES = {
     "Certificate": "core.certificate",
+    "CrossValidation": "study.validation",
     "InvalidCertificate": "certificate.checker",
     "Model": "solvers.formulate",
+    "PermutationTest": "study.permutation",
     "Problem": "core.problem",
     "Result": "core.result",
     "Simulation": "stats.simulation",
     "SolutionPath": "study.path",
+    "SparseCCA": "estimators.cca",
+    "SparsePCA": "estimators.pca",
+    "SparseSDR": "estimators.sdr",
     "Status": "core.result",
     "Verification": "certificate.checker",
     "best_supports": "study.ranking",
+    "bootstrap": "study.bootstrap",
     "certify": "study.certify",
     "compare": "study.compare",
+    "cross_validate": "study.validation",
     "draw_tree": "report.tree_drawing",
     "formulate": "solvers.formulate",
     "list_datasets": "data.catalogue",
     "load_dataset": "data.catalogue",
+    "load_result": "core.storing",
     "m_hat": "formulations.constants",
     "m_per_variable": "formulations.constants",
+    "permutation_test": "study.permutation",
+    "plot_bounds": "report.plots",
+    "plot_circle": "report.plots",
+    "plot_loadings": "report.plots",
+    "plot_path": "report.plots",
+    "plot_scores": "report.plots",
+    "plot_weights": "report.plots",
+    "read_tables": "data.files",
+    "save_result": "core.storing",
     "simulate": "stats.simulation",
     "solve": "solvers.solve",
     "solve_components": "study.components",
     "solve_path": "study.path",
     "verify": "study.verify",
+    "write_report": "report.page",
 }
 
 

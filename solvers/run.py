@@ -52,6 +52,7 @@ class Run:
         self.recorder: Recorder | None = None
         self.claimed: Point | None = None  # An answer whose own gap is wanted, if it can close.
         self.cutoff = -math.inf  # A bound this low settles the question, whatever the gap.
+        self.decides = False  # Whether a support that reaches the cutoff does too.
         self.route: str | None = None
         self.nodes: int | None = None
         self.trace: list[TracePoint] = []
@@ -112,7 +113,9 @@ class Run:
 
     @property
     def closed(self) -> bool:
-        if self.bound <= self.cutoff and self.best is not None:
+        if self.best and (
+            self.bound <= self.cutoff or (self.decides and self.value >= self.cutoff)
+        ):
             return True
         return self.gap <= self.limits.gap and self.bound <= self._claim_threshold
 

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from mio_cca.core import certificate as certificates
 from mio_cca.core import rounding
-from mio_cca.core.columns import deflation_notes, in_user_terms, to_variables
+from mio_cca.core.columns import about, deflation_notes, in_user_terms, to_variables
 from mio_cca.core.evaluate import best_smallest_support, evaluate, first_of_twins
 from mio_cca.core.options import Limits, parse_settings
 from mio_cca.core.problem import Problem, check_problem
@@ -107,6 +107,7 @@ class Job:
     record: int | None = None  # The most nodes of a certificate, if one is wanted.
     certifies_start: bool = False  # Whether it is about `start`, and not the best support.
     cutoff: float | None = None  # Stop as soon as no support can exceed this.
+    decides: bool = False  # Whether also to stop as soon as a support reaches the cutoff.
     label: str | None = None  # The solver's name with its options.
 
     def carry_out(self, progress: bool | None) -> Result:
@@ -115,7 +116,7 @@ class Job:
         if self.record is not None:
             run.recorder = Recorder(self.problem, self.record)
         if self.cutoff is not None:
-            run.cutoff = self.cutoff
+            run.cutoff, run.decides = self.cutoff, self.decides
         status = Status.FEASIBLE
         try:
             with _noting_ctrl_c(run):
@@ -176,9 +177,11 @@ class Job:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
         if run.rules is None:
             _settle_support(run)
+        else:
+            run.notes.append("Only selections that keep the model's added constraints count.")
         if run.pencil.floor_ridge:
             run.notes.append(f"B is singular, so a ridge of {run.pencil.floor_ridge:g} was added.")
-        fields: dict[str, Any] = {}
+        fields = about(self.problem)
         if run.best is not None:
             fields |= in_user_terms(self.problem, run.best) | {"value": run.value}
             run.notes += deflation_notes(self.problem, fields["weights"])
@@ -193,14 +196,10 @@ class Job:
             fields["certificate"] = _certificate(run, run.recorder)
         return Result(
             solver=self.label or self.solver.name,
-            component=self.problem.component,
-            deflation=self.problem.deflation,
             status=Status.OPTIMAL if run.closed else status,
             route=run.route,
             nodes=run.nodes,
             seconds=run.seconds,
-            ridge=run.pencil.ridge,
-            floor_ridge=run.pencil.floor_ridge,
             trace=tuple(run.trace),
             notes=tuple(run.notes),
             details=run.details,

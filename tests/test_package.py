@@ -5,8 +5,10 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import mio_cca as mc
+from mio_cca.cli.app import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -54,3 +56,14 @@ def test_links_lead_somewhere(page):
         r"\]\((?!https?:|#)([^)#]+)", re.sub(r"(?s)```.*?```", "", page.read_text())
     )
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_commands_of_the_tutorial_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs" / "tutorial.md").read_text()
+    exec(EXAMPLE.findall(text)[0], {})
+    files, *commands = text.partition("```sh\n")[2].partition("```")[0].splitlines()
+    for line in commands:
+        words = line.replace("$FILES", files.split('"')[1]).split()[1:]
+        assert CliRunner().invoke(app, words, catch_exceptions=False).exit_code == 0
+    assert (tmp_path / "scores.csv").read_text().count("patient-") == 500  # The gap is unused.

@@ -32,7 +32,7 @@ import numpy as np
 
 VERSION = 1
 U = 2.0**-53
-DEFINITE, DOMINANT = 0, 1  # The rules that settle what a node does not branch on.
+DEFINITE, DOMINANT, TRIPLES = 0, 1, 2  # The rules that settle what a node does not branch on.
 MOST_VARIABLES, MOST_WORKING_BYTES = 10_000, 2**32
 FIELDS = {  # Each array's type and number of dimensions.
     "version": ("<i8", 0), "about": ("|u1", 1), "sizes": ("<i8", 1), "k": ("<i8", 1),
@@ -209,6 +209,26 @@ def is_dominant(S: np.ndarray, first: int, room: Sequence[int]) -> bool:
     return bool(largest.max() < 1 - 2 * (others + 8) * U)
 
 
+def triples_hold(S: np.ndarray, first: int, room: Sequence[int]) -> bool:
+    """With room for three, is each submatrix dominant, or definite by two steps of Cholesky?"""
+    d, in_first = S.diagonal(), (np.arange(len(S)) < first).astype(int)
+    if sum(room) != 3 or not d.min(initial=1) > 1e-140:
+        return False
+    strong = np.argwhere(np.triu(~(0.24 * d * d[:, None] > S * S), 1))  # Else |c| < 1/2.
+    left = room[0] - in_first[strong].sum(1)  # The first view's room once a pair is in.
+    pairs = np.column_stack([strong, left])[(left == 0) | (left == 1)]
+    for start in range(0, len(pairs), 256):
+        i, j, third_in_first = pairs[start : start + 256].T
+        column, each = S[i] / np.sqrt(d[i, None]), np.arange(len(i))
+        pivots, entries = d - column * column, S[j] - column[each, j, None] * column
+        holds = entries * entries < pivots[each, j, None] * pivots
+        holds |= in_first != third_in_first[:, None]
+        holds[each, i] = holds[each, j] = True
+        if not (holds.all() and pivots[each, j].min() > 0):
+            return False
+    return True
+
+
 @dataclass
 class Node:
     """The supports that hold the forced variables, and within the room any of the free ones.
@@ -248,7 +268,8 @@ class Node:
         if self.rule == DEFINITE and is_definite(S, K):
             return
         first = int(self.variables.take(keep).searchsorted(self.split))
-        if not (self.rule == DOMINANT and is_dominant(S, first, self.room)):
+        test = {DOMINANT: is_dominant, TRIPLES: triples_hold}.get(self.rule)
+        if not (test and test(S, first, self.room)):
             reject(f"The bound is not proved: rule {self.rule} fails at a node.")
 
 

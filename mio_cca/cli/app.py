@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from mio_cca import __version__
+from mio_cca.cli.apply import apply
 from mio_cca.cli.certify import certify
 from mio_cca.cli.command import command
 from mio_cca.cli.compare import compare
@@ -14,6 +15,7 @@ from mio_cca.cli.datasets import datasets
 from mio_cca.cli.explain import explain
 from mio_cca.cli.export import export
 from mio_cca.cli.path import path
+from mio_cca.cli.resample import bootstrap, cross_validate, permute
 from mio_cca.cli.solve import solve
 from mio_cca.cli.solvers import solvers
 from mio_cca.cli.verify import verify
@@ -24,7 +26,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for function in (solve, compare, path, certify, verify, export, explain, solvers, datasets):
+COMMANDS = (
+    solve, apply, path, cross_validate, permute, bootstrap, certify, verify,
+    compare, export, explain, solvers, datasets,
+)  # fmt: skip
+for function in COMMANDS:
     app.command()(command(function))
 
 

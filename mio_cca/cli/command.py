@@ -12,8 +12,8 @@ from typing import Annotated, Any
 
 import typer
 
+from mio_cca.core.formats import visible
 from mio_cca.errors import DataWarning, InputError, SolverError
-from mio_cca.report.formats import visible
 
 INVALID_CERTIFICATE = 1
 BAD_INPUT = 2

@@ -8,6 +8,7 @@ from typer import Option
 from mio_cca.cli.command import AsJson, print_json
 from mio_cca.cli.inputs import Inputs, parse_k
 from mio_cca.cli.limits import Limits, Settings, SolverName, parse_settings
+from mio_cca.cli.outputs import Plot, check_outputs
 from mio_cca.errors import Interrupted
 
 Sizes = Annotated[
@@ -23,6 +24,7 @@ def path(
     solver: SolverName = "eigen-bnb",
     option: Settings = None,
     limits: Limits,
+    plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Solve at k = 1, 2, ... up to -k, and show which k AIC and BIC choose.
@@ -30,6 +32,7 @@ def path(
     For example: mio-cca path --dataset wine -k 5,5
     """
     options = parse_settings(option, reserved=("ks",))
+    check_outputs(inputs, figures=[plot])
     ks = [parse_k(text, "--at") for text in at] if at else None
     problem = inputs.load(default_k=ks and ks[-1])
     from mio_cca.report.screen import Screen
@@ -41,6 +44,11 @@ def path(
             print_json(path_as_dict(found))
         else:
             show_path(problem, found, Screen())
+        if plot is not None:
+            from mio_cca.report.figures import save_figure
+            from mio_cca.report.plots import plot_path
+
+            save_figure(plot_path(found).figure, plot)
 
     try:
         show(solve_path(problem, ks, solver, **asdict(limits), **options))

@@ -9,6 +9,7 @@ from typer import Option
 from mio_cca.cli.command import AsJson, print_json, tell
 from mio_cca.cli.inputs import Inputs, parse_k
 from mio_cca.cli.limits import CertificateSize, Limits, Settings, SolverName, parse_settings
+from mio_cca.cli.outputs import Outputs, check_outputs
 from mio_cca.errors import InputError, Interrupted
 
 if TYPE_CHECKING:
@@ -38,6 +39,10 @@ class Several:
     def in_components(self) -> bool:
         return not (self.components is None and self.next_k is None and self.criterion is None)
 
+    @property
+    def is_list(self) -> bool:
+        return self.top is not None or self.in_components
+
     def solve(self, problem: "Problem", solver: str, options: dict[str, Any]) -> list["Result"]:
         from mio_cca.solvers.solve import solve
         from mio_cca.study.components import solve_components
@@ -60,6 +65,7 @@ def solve(
     option: Settings = None,
     limits: Limits,
     several: Several,
+    outputs: Outputs,
     certificate: Annotated[
         Path | None, Option(metavar="FILE", help="Save a proof that `mio-cca verify` checks.")
     ] = None,
@@ -78,19 +84,23 @@ def solve(
         raise InputError(
             "--top ranks the supports of one component at one k. Leave the others out."
         )
+    if several.top is not None and set(outputs.paths) - {outputs.save}:
+        raise InputError("With --top, only --save can be written. Leave the other outputs out.")
+    check_outputs(inputs, certificate, *outputs.paths, figures=[draw])
     if certificate is not None:
-        inputs.check_output(certificate)
         options |= {"certificate": certificate, "certificate_mb": certificate_mb}
     if draw is not None:
-        _check_drawing(draw, solver)
-        inputs.check_output(draw)
+        if solver.partition(":")[0] not in ("watanabe", "yan-chen"):
+            raise InputError("--draw needs --solver watanabe or --solver yan-chen.")
         options["record_tree"] = True
     problem = inputs.load()
+    outputs.check(problem)
     try:
         results, stop = several.solve(problem, solver, options), None
     except Interrupted as interrupted:
         results, stop = interrupted.results, interrupted
     _print(problem, results, several, as_json)
+    outputs.write(problem, results, several.is_list)
     if certificate is not None:
         from mio_cca.core.saving import numbered
 
@@ -107,19 +117,11 @@ def solve(
         raise stop
 
 
-def _check_drawing(path: Path, solver: str) -> None:
-    from mio_cca.report.figures import check_ending
-
-    if solver.partition(":")[0] not in ("watanabe", "yan-chen"):
-        raise InputError("--draw needs --solver watanabe or --solver yan-chen.")
-    check_ending(path)
-
-
 def _print(problem: "Problem", results: list["Result"], several: Several, as_json: bool) -> None:
     from mio_cca.report import sequences, terminal
     from mio_cca.report.screen import Screen
 
-    is_list = several.top is not None or several.in_components
+    is_list = several.is_list
     if as_json:
         print_json([result.to_dict() for result in results] if is_list else results[0].to_dict())
     elif is_list:

@@ -83,7 +83,7 @@ def variable_names(problem: Problem) -> list[str]:
 
 def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
     """Return the fields of a `Result` that describe a point."""
-    pencil, samples = problem._pencil, problem._scores
+    pencil, samples = problem._pencil, problem._samples
     support, weights, standardized, scores, loadings = [], [], [], [], []
     offset = 0
     for g, (view, span) in enumerate(zip(problem._views, pencil.views, strict=True)):
@@ -96,7 +96,7 @@ def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
         weights.append(raw)
         standardized.append(raw * view.sd)
         if samples is not None:
-            block = samples[:, offset : (offset := offset + len(view.varying))]
+            block = samples.scores[:, offset : (offset := offset + len(view.varying))]
             used = np.flatnonzero(raw[view.varying])
             score = block[:, used] @ standardized[-1][view.varying[used]]
             score /= abs(score).max() or 1.0
@@ -116,6 +116,17 @@ def in_user_terms(problem: Problem, point: Point) -> dict[str, Any]:
         "standardized_weights": tuple(sign * part + 0.0 for part in standardized),
         "loadings": tuple(sign * part + 0.0 for part in loadings) or None,
         "correlation": float(np.clip(scores[0] @ scores[1], -1, 1)) if len(scores) == 2 else None,
+    }
+
+
+def about(problem: Problem) -> dict[str, Any]:
+    """Return the fields of a `Result` that describe its problem."""
+    names = ("kind", "k", "n_samples", "names", "component", "deflation", "ridge", "floor_ridge")
+    views = problem._views
+    return {
+        **{name: getattr(problem, name) for name in names},
+        "means": tuple(view.mean.copy() for view in views if view.mean is not None) or None,
+        "levels": tuple(dict(view.levels) for view in views),
     }
 
 

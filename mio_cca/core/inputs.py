@@ -22,6 +22,7 @@ class Table(NamedTuple):
     values: np.ndarray
     columns: tuple[str, ...] | None
     index: Any
+    levels: dict[str, list[str]] | None = None  # How the reader coded columns of text.
 
     def names(self, prefix: str) -> tuple[str, ...]:
         return self.columns or tuple(f"{prefix}{j}" for j in range(self.values.shape[1]))
@@ -57,7 +58,8 @@ def as_table(data: Any, label: str) -> Table:
             f"{label} has {len(bad):,} missing or infinite value(s), first at "
             f"{'; '.join(places)} (rows count from 0). Drop or fill them."
         )
-    return Table(values, columns, index)
+    levels = getattr(data, "attrs", {}).get("levels")
+    return Table(values, columns, index, levels if isinstance(levels, dict) else None)
 
 
 def _as_floats(data: Any, label: str, columns: tuple[str, ...] | None) -> np.ndarray:

@@ -9,12 +9,15 @@ import numpy as np
 from mio_cca.core import inputs, matrices
 from mio_cca.core.pencil import FLOOR_RIDGE, Pencil, Source
 from mio_cca.core.response import as_response
+from mio_cca.core.samples import Samples
 from mio_cca.core.sources import Factored, OneView, StoredMatrices, TwoViews
 from mio_cca.core.view import View
 from mio_cca.errors import InputError, first_few
 from mio_cca.stats.standardize import standardize
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from mio_cca.core.result import Result
 
 KINDS = ("cca", "diagonal-cca", "pca", "sdr", "sgep")
@@ -32,7 +35,7 @@ class Problem:
     kind: str
     _views: tuple[View, ...]
     _pencil: Pencil
-    _scores: np.ndarray | None = None  # Standardised samples, of the columns that vary.
+    _samples: Samples | None = None
     component: int = 1
     deflation: str | None = None
 
@@ -47,16 +50,16 @@ class Problem:
         if covariance != "pearson":
             raise InputError(f"Unknown covariance {covariance!r}; use 'pearson'.")
         ridge = inputs.nonnegative(ridge, "ridge")
-        views, scores = _paired(X, Y)
-        source = TwoViews(scores, len(views[0].usable), identity_metric=False)
-        return cls("cca", views, _pencil(source, views, k, ridge), scores)._checked()
+        views, samples = _paired(X, Y, ridge=ridge, covariance=covariance)
+        source = TwoViews(samples.scores, len(views[0].usable), identity_metric=False)
+        return cls("cca", views, _pencil(source, views, k, ridge), samples)._checked()
 
     @classmethod
     def diagonal_cca(cls, X: Any, Y: Any, k: Sparsity) -> "Problem":
         """Maximise u'Rv over sparse unit vectors, with R the cross-correlation matrix."""
-        views, scores = _paired(X, Y)
-        source = TwoViews(scores, len(views[0].usable), identity_metric=True)
-        return cls("diagonal-cca", views, _pencil(source, views, k, 0.0), scores)
+        views, samples = _paired(X, Y)
+        source = TwoViews(samples.scores, len(views[0].usable), identity_metric=True)
+        return cls("diagonal-cca", views, _pencil(source, views, k, 0.0), samples)
 
     @classmethod
     def from_covariance(
@@ -90,14 +93,16 @@ class Problem:
     @classmethod
     def pca(cls, X: Any, k: Sparsity, *, standardize: bool = True) -> "Problem":
         """Sparse PCA of samples: of their correlations, or else of their covariances."""
-        view, scores = _sampled(inputs.as_samples(X, "X"), "X")
+        x = inputs.as_samples(X, "X")
+        view, scores = _sampled(x, "X")
         _check_varying([view])
         centred = scores
         if not standardize:
             centred = scores * view.scale[view.usable]
             matrices.check_range(np.square(np.clip(view.scale, 1e-80, 1e80)))
             view = replace(view, scale=(view.scale > 0).astype(float))
-        return cls("pca", (view,), _pencil(OneView(centred), [view], k, 0.0), scores)
+        samples = Samples(scores, x.index, {"standardize": standardize})
+        return cls("pca", (view,), _pencil(OneView(centred), [view], k, 0.0), samples)
 
     @classmethod
     def sdr(
@@ -116,7 +121,9 @@ class Problem:
         view, scores = _sampled(x, "X")
         _check_varying([view])
         factor = kernel_factor(scores, response, kernel, inputs.whole_number(slices, "slices", 2))
-        return cls("sdr", (view,), _pencil(Factored(factor, scores), [view], k, ridge), scores)
+        options = {"kernel": kernel, "slices": int(slices), "ridge": ridge}
+        samples = Samples(scores, x.index, options, response)
+        return cls("sdr", (view,), _pencil(Factored(factor, scores), [view], k, ridge), samples)
 
     @classmethod
     def sgep(
@@ -178,6 +185,12 @@ class Problem:
         support = to_variables(replace(self, _pencil=widest), result.support, "The result")
         return deflate(self, evaluate(self._pencil, support), method)
 
+    def scores(self, result: "Result") -> "pd.DataFrame":
+        """Return each sample's scores: columns `x` and `y`, or `score` and any `response`."""
+        from mio_cca.core.applying import own_scores
+
+        return own_scores(self, result)
+
     def _checked(self) -> "Problem":
         for view, names, k in zip(self._views, self.included, self.k, strict=True):
             if len(names) > k:
@@ -213,7 +226,7 @@ class Problem:
 
     @property
     def n_samples(self) -> int | None:
-        return None if self._scores is None else len(self._scores)
+        return None if self._samples is None else len(self._samples.scores)
 
     @property
     def ridge(self) -> float:
@@ -240,16 +253,17 @@ def check_problem(problem: object) -> None:
 
 def _sampled(table: inputs.Table, label: str) -> tuple[View, np.ndarray]:
     scores, mean, sd = standardize(table.values)
-    view = View(label, table.names(label.lower()), sd, sd, mean)
+    view = View(label, table.names(label.lower()), sd, sd, mean, dict(table.levels or {}))
     return view, scores if sd.all() else scores[:, view.usable]
 
 
-def _paired(X: Any, Y: Any) -> tuple[tuple[View, ...], np.ndarray]:
+def _paired(X: Any, Y: Any, **options: Any) -> tuple[tuple[View, ...], Samples]:
     x, y = inputs.as_samples(X, "X"), inputs.as_samples(Y, "Y")
     inputs.check_paired(x, y)
     (first, x_scores), (second, y_scores) = _sampled(x, "X"), _sampled(y, "Y")
     _check_varying([first, second])
-    return (first, second), np.hstack([x_scores, y_scores])
+    index = y.index if x.index is None else x.index
+    return (first, second), Samples(np.hstack([x_scores, y_scores]), index, options)
 
 
 def _check_varying(views: Sequence[View]) -> None:

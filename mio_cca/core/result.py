@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from mio_cca.core.certificate import Certificate
 from mio_cca.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 
@@ -60,6 +63,12 @@ class Result:
     standardized_weights: tuple[np.ndarray, ...] = ()
     loadings: tuple[np.ndarray, ...] | None = None
     correlation: float | None = None
+    kind: str | None = None
+    k: tuple[int, ...] = ()
+    n_samples: int | None = None
+    names: tuple[tuple[str, ...], ...] = ()
+    means: tuple[np.ndarray, ...] | None = None
+    levels: tuple[dict[str, list[str]], ...] = ()
     ridge: float = 0.0
     floor_ridge: float = 0.0
     component: int = 1
@@ -68,6 +77,21 @@ class Result:
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
     certificate: Certificate | None = None  # Saved on its own, and so not part of `to_dict`.
+
+    def weights_table(self, everything: bool = False) -> "pd.DataFrame":
+        """Return the weights and loadings of the variables in use, or of every variable."""
+        from mio_cca.core.applying import weights_table
+
+        return weights_table(self, everything)
+
+    def transform(self, X: Any = None, Y: Any = None) -> "pd.DataFrame":
+        """Return the scores of new samples, for each view given.
+
+        A data frame is matched to the fit by name, and needs only the columns in use.
+        """
+        from mio_cca.core.applying import transform
+
+        return transform(self, (X, Y))
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data for strict JSON, in which an infinite gap becomes None."""
@@ -87,17 +111,40 @@ class Result:
         try:
             known["status"] = Status(known["status"])
             known["support"] = tuple(np.array(part, np.intp) for part in known["support"])
-            for name in ("weights", "standardized_weights", "loadings"):
-                if known[name] is not None:
+            for name in ("weights", "standardized_weights", "loadings", "means"):
+                if known.get(name) is not None:
                     known[name] = tuple(np.array(part, float) for part in known[name])
-            known["selected"] = tuple(map(tuple, known["selected"]))
+            for name in ("selected", "names"):
+                known[name] = tuple(tuple(map(str, view)) for view in known.get(name, ()))
+            known["k"], known["levels"] = tuple(known.get("k", ())), tuple(known.get("levels", ()))
             known["trace"] = tuple(TracePoint(*point) for point in known["trace"])
             known["notes"] = tuple(known["notes"])
             if known["gap"] is None and None not in (known["value"], known["bound"]):
                 known["gap"] = math.inf
-            return cls(**known)
-        except (KeyError, TypeError, ValueError) as error:
+            return cls(**known)._consistent()
+        except (KeyError, OverflowError, TypeError, ValueError) as error:
             raise InputError(f"This result is damaged ({error!r}); save it again.") from error
+
+    def _consistent(self) -> "Result":
+        shapes = [(len(names),) for names in self.names]
+        for arrays in (self.weights, self.standardized_weights, self.loadings, self.means):
+            if arrays and shapes and [part.shape for part in arrays] != shapes:
+                raise ValueError("its arrays do not match its names")
+            if not all(np.isfinite(part).all() for part in arrays or ()):
+                raise ValueError("a weight or mean is not finite")
+        if not all(j in range(n) for s, (n,) in zip(self.support, shapes, strict=False) for j in s):
+            raise ValueError("its support names columns that it lacks")
+        return self
+
+    def __str__(self) -> str:
+        from mio_cca.core.display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from mio_cca.core.display import as_html
+
+        return as_html(self)
 
     def __repr__(self) -> str:
         shown = ("solver", "status", "value", "bound", "gap", "nodes", "selected")

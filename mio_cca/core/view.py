@@ -1,6 +1,6 @@
 """How one of the user's tables maps to the pencil."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ class View:
     scale: np.ndarray  # Pencil weight / user's weight, for each column; 0 if it has no variable.
     sd: np.ndarray  # Standardised weight / user's weight; 0 for a constant column.
     mean: np.ndarray | None = None
+    levels: dict[str, list[str]] = field(default_factory=dict)
     # Where columns were replaced by residuals: each variate's weights, and the slopes on it.
     removed: tuple[tuple[np.ndarray, np.ndarray], ...] = ()
 

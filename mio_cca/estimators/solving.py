@@ -107,4 +107,6 @@ def _unfinished(result: Result) -> str:
             f"Component {result.component} ended with {reached}, which do not meet the gap; "
             f"see results_[{result.component - 1}].notes."
         )
+    if stopped := result.details.get("stopped_ks"):
+        return f"Component {result.component} reached a limit at k = {stopped}; raise the limit."
     return ""

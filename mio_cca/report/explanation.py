@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from mio_cca.report import formats
+from mio_cca.core import formats
 from mio_cca.report.screen import Screen
 from mio_cca.solvers.mip.cells import Cell, mip_solvers
 from mio_cca.solvers.mip.menu import FORMULATIONS

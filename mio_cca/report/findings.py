@@ -49,6 +49,9 @@ def proved(problem: Problem, result: Result) -> tuple[str, str]:
     if result.bound is None:
         claim = "This solver gave no upper bound, so a better selection may exist."
         return "Nothing is proved.", " ".join([*stop, claim])
+    if (rank := result.details.get("rank", 1)) > 1:
+        claim = f"At most {rank - 1} selection(s) have a value above {formats.bound(result.bound)}."
+        return f"Number {rank} of a ranking.", " ".join([*stop, claim])
     rivals = f"allowed selection of at most {_variables(result.k or problem.k)}"
     where = "In the deflated problem, no" if result.deflation else "No"
     claim = f"{where} {rivals} has a value above {formats.bound(result.bound)}."

@@ -15,7 +15,7 @@ from mio_cca.errors import InputError
 from mio_cca.report import findings, plots
 from mio_cca.report.html import inline_figure, write_page
 from mio_cca.report.plots.checks import as_results
-from mio_cca.report.terminal import _TITLES
+from mio_cca.report.terminal import TITLES
 
 Figure = tuple[str, str, str]  # Its title, caption and data URI.
 _SCORES = {
@@ -39,7 +39,7 @@ def write_report(
     write_page(
         "result.html",
         target,
-        title=_TITLES[problem.kind],
+        title=TITLES[problem.kind],
         problem=problem,
         described=findings.described(problem),
         components=[_component(problem, result) for result in listed],

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from mio_cca.core import formats
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Result
-from mio_cca.report import formats
 from mio_cca.report.screen import Screen
 from mio_cca.report.terminal import show_facts, show_notes, show_problem, show_selected
 from mio_cca.study.path import CRITERIA, SolutionPath

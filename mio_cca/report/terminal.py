@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from mio_cca.core import formats
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Result
-from mio_cca.report import formats
 from mio_cca.report.screen import Screen
 
-_TITLES = {
+TITLES = {
     "cca": "Sparse CCA",
     "diagonal-cca": "Sparse diagonal CCA",
     "pca": "Sparse PCA",
@@ -71,7 +71,7 @@ def show_comparison(problem: Problem, results: Sequence[Result], screen: Screen)
     if measured := [r for r in results if r.bound is None and r.gap is not None]:
         prover = measured[0].details["best_bound_by"]
         screen.line(f"A solver without a bound has its gap to the best one, that of {prover}.")
-    _show_models([result for result in results if "rounds" in result.details], screen)
+    _show_models([result for result in results if "build_seconds" in result.details], screen)
 
     agreeing: dict[tuple[tuple[int, ...], ...], list[Result]] = {}
     for result in results:
@@ -100,7 +100,7 @@ def _route(result: Result) -> str:
 
 def _model_facts(result: Result) -> dict[str, str]:
     details = result.details
-    if "rounds" not in details:
+    if "build_seconds" not in details:
         return {}
     build, solve = (formats.seconds(details[f"{part}_seconds"]) for part in ("build", "solve"))
     return {
@@ -141,7 +141,7 @@ def show_problem(problem: Problem, screen: Screen) -> None:
         parts.append(f"including {', '.join(included)}")
     if problem.ridge:
         parts.append(f"ridge {problem.ridge:g}")
-    screen.line(f"{_TITLES.get(problem.kind, problem.kind)}: {', '.join(parts)}", style="bold")
+    screen.line(f"{TITLES.get(problem.kind, problem.kind)}: {', '.join(parts)}", style="bold")
     screen.line()
 
 

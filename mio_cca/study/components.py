@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from mio_cca.core.inputs import whole_number
 from mio_cca.core.problem import Problem, Sparsity, check_problem
 from mio_cca.core.result import Result
 from mio_cca.core.saving import as_path, check_writable, numbered
-from mio_cca.errors import InputError, Interrupted
+from mio_cca.errors import InputError, Interrupted, first_few
 from mio_cca.solvers.registry import DEFAULT, find_solver
 from mio_cca.solvers.solve import solve
 from mio_cca.study.path import check_criterion, solve_path
+from mio_cca.study.resampling import was_stopped
 
 
 def solve_components(
@@ -74,7 +76,12 @@ def _one(
     path = None if proof is None or isinstance(proof, bool) else as_path(proof)
     if path:
         check_writable(path)
-    result = solve_path(problem, None, solver, certificate=bool(proof), **options).choose(criterion)
+    tried = solve_path(problem, None, solver, certificate=bool(proof), **options)
+    result = tried.choose(criterion)
+    if stopped := [k for k, r in zip(tried.ks, tried.results, strict=True) if was_stopped(r)]:
+        note = f"A limit stopped the solve at k = {first_few(stopped)}, so another k may be better."
+        details = result.details | {"stopped_ks": stopped}
+        result = replace(result, notes=(*result.notes, note), details=details)
     if path and result.certificate:
         result.certificate.save(path)
     return result

@@ -112,6 +112,7 @@ class _Ranking:
                 gap = distance and (distance / abs(value) if value else math.inf)
                 fields |= {"bound": max(bound, value), "gap": gap}
                 fields |= {"status": Status.OPTIMAL} if gap <= self.job.limits.gap else {}
+            fields["details"] = part.result.details | {"rank": len(results) + 1}
             fields |= {"nodes": self.nodes, "seconds": time.perf_counter() - self.began}
             results.append(replace(part.result, value=value, trace=(), **fields))
         return results

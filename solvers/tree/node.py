@@ -19,11 +19,12 @@ FINISHED, PAUSED, VIOLATED = range(3)
 # Columns of Stack.level.
 FREE, FREE_FIRST, ROOM_FIRST, ROOM_SECOND, CHILDREN, TAKEN, OFFSET, MISSES, RULE = range(9)
 # Entries of Stack.state. ENTERING: the node at DEPTH has yet to be examined.
-DEPTH, ENTERING, NODES, WORK, CULPRIT, PARTNER, HALT, LOGGED, DOMINATED = range(9)
-DEFINITE, DOMINANT = range(2)  # The rules, numbered as in a certificate.
+DEPTH, ENTERING, NODES, WORK, CULPRIT, PARTNER, THIRD, HALT, LOGGED, DOMINATED = range(10)
+DEFINITE, DOMINANT, TRIPLES = range(3)  # The rules, numbered as in a certificate.
 NODE_OVERHEAD = 1_500  # The fixed cost of a node, in the multiplications that WORK counts.
 DOMINANCE_PATIENCE = 64  # After so many misses at a level, try the rule only once in as many.
 PANEL, WORTH_FOLDING = 64, 128  # With so many undecided, columns are applied in blocks, by BLAS.
+STRONG = 0.23  # Three variables are dominant unless two have a squared correlation above 1/4.
 ROW_SUM_LIMIT = 1 - 2.0**-40
 
 
@@ -46,8 +47,8 @@ class Stack(NamedTuple):
 def search(stack: Stack, extra_margin: float, node_stop: int, work_stop: int) -> int:
     """Go on until the tree is FINISHED, a budget is spent, or a support may beat t.
 
-    After VIOLATED the suspect is L with the positions CULPRIT and PARTNER (or -1), and the next
-    call examines the same node again.
+    After VIOLATED the suspect is L with the positions CULPRIT, PARTNER and THIRD (or -1), and
+    the next call examines the same node again.
     """
     state, level = stack.state, stack.level
     while state[DEPTH] >= 0:
@@ -86,7 +87,7 @@ def examine(stack: Stack, depth: int, extra_margin: float) -> bool:
     S = stack.schur[level[OFFSET] : level[OFFSET] + n * n]
     diagonal = stack.real[0]
     level[CHILDREN] = level[TAKEN] = 0
-    level[RULE] = DOMINANT
+    level[RULE], state[THIRD] = DOMINANT, -1
     state[WORK] += NODE_OVERHEAD + 3 * n * n
     for i in range(n):
         diagonal[i] = S[i * n + i]
@@ -98,6 +99,13 @@ def examine(stack: Stack, depth: int, extra_margin: float) -> bool:
     if room == 2:
         across = level[ROOM_FIRST] == 1
         return _minors_hold(S, n, level[FREE_FIRST] if across else -1, diagonal, state)
+    if room == 3:
+        strong = _count_strong(S, n, diagonal)
+        if 5 * strong <= n * n + 100:
+            level[RULE] = TRIPLES
+            state[WORK] += strong * (n + 30)
+            split = level[FREE_FIRST] if level[ROOM_FIRST] else 0
+            return _triples_hold(S, n, split, level[ROOM_FIRST], diagonal, state)
     worth_trying = level[MISSES] < DOMINANCE_PATIENCE or level[MISSES] % DOMINANCE_PATIENCE == 0
     if worth_trying and _is_dominant(S, n, room, diagonal, stack.real[1], stack.real[2]):
         level[MISSES] = -100 * DOMINANCE_PATIENCE
@@ -128,6 +136,50 @@ def _minors_hold(
                     worst = j
             state[CULPRIT], state[PARTNER] = i, start + worst
             return False
+    return True
+
+
+@kernel
+def _count_strong(S: np.ndarray, n: int, diagonal: np.ndarray) -> int:
+    count = 0
+    for i in range(n):
+        row, others, own = S[i * n + i + 1 : (i + 1) * n], diagonal[i + 1 :], STRONG * diagonal[i]
+        for j in range(n - i - 1):
+            count += not row[j] * row[j] < own * others[j]
+    return count
+
+
+@kernel
+def _triples_hold(
+    S: np.ndarray, n: int, split: int, room_first: int, diagonal: np.ndarray, state: np.ndarray
+) -> bool:
+    """With room for three, test each strong pair with every variable that may join it."""
+    for i in range(n if room_first != 2 else split):
+        own, first = diagonal[i], S[i * n : (i + 1) * n]
+        inverse, diagonal[i] = 1 / own, np.inf  # Infinity passes the test, so i is no third.
+        for j in range(max(i + 1, split if room_first == 1 else 0), n):
+            other = diagonal[j]
+            if first[j] * first[j] < STRONG * own * other:
+                continue
+            weight = first[j] * inverse
+            pivot = other - weight * first[j]
+            left = room_first - (i < split) - (j < split)
+            low, high = (0, split) if left else (split, n)
+            one, two, rest = first[low:high], S[j * n + low : j * n + high], diagonal[low:high]
+            holds, diagonal[j] = pivot > 0, np.inf
+            for m in range(high - low):
+                entry = two[m] - weight * one[m]
+                holds &= entry * entry < pivot * (rest[m] - inverse * one[m] * one[m])
+            if not holds:
+                state[CULPRIT], state[PARTNER], least = i, j, np.inf
+                for m in range(high - low if pivot > 0 else 0):
+                    entry = two[m] - weight * one[m]
+                    slack = pivot * (rest[m] - inverse * one[m] * one[m]) - entry * entry
+                    if slack < least:
+                        state[THIRD], least = low + m, slack
+                return False
+            diagonal[j] = other
+        diagonal[i] = own
     return True
 
 

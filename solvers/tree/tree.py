@@ -27,7 +27,7 @@ def _stack(size: int, most: int, log_rows: int = 0) -> Stack:
         level=level,
         variable=np.zeros((levels, size), np.int64),
         child=np.zeros((levels, size), np.int64),
-        state=np.zeros(9, np.int64),
+        state=np.zeros(10, np.int64),
         log=np.empty((log_rows, 3), np.uint16),
         factor=np.empty(size * min(size, node.PANEL + node.WORTH_FOLDING)),
         folded=np.empty((2, max(0, size - node.PANEL) ** 2)),
@@ -105,7 +105,7 @@ class Tree:
     def advance(self, nodes: float, work: float) -> int:
         """Search within the two budgets, and return FINISHED, PAUSED or VIOLATED."""
         if self.blocked:
-            self.state[[node.CULPRIT, node.PARTNER]] = -1
+            self.state[[node.CULPRIT, node.PARTNER, node.THIRD]] = -1
             return node.VIOLATED
         node_stop = int(min(self.nodes + min(nodes, LOG_ROWS if self.log else nodes), UNLIMITED))
         work_stop = int(min(self.work + work, UNLIMITED))
@@ -125,7 +125,7 @@ class Tree:
         members = [
             stack.variable[d, stack.child[d, stack.level[d, node.TAKEN] - 1]] for d in range(depth)
         ]
-        failed = self.state[[node.CULPRIT, node.PARTNER]]
+        failed = self.state[[node.CULPRIT, node.PARTNER, node.THIRD]]
         members += [*self.pencil.forced, *stack.variable[depth, failed[failed >= 0]]]
         return [int(j) for j in members]
 

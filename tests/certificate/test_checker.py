@@ -183,7 +183,7 @@ def mutate(c, rng):
             c["tree"] = np.insert(tree, row, tree[rng.integers(len(tree))], axis=0)
         case 6:
             column = rng.integers(3)
-            tree[row, column] = rng.integers((4, len(c["A"]), 2)[column])
+            tree[row, column] = rng.integers((4, len(c["A"]), 3)[column])
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -206,6 +206,18 @@ def test_no_mutant_is_accepted_with_a_false_claim(kind, tmp_path):
             accepted += 1
             assert found.value - 1e-14 <= as_case(c).optimum <= found.bound
     assert min(accepted, false_claims) > 20
+
+
+@pytest.mark.parametrize("room", [(3, 0), (2, 1), (1, 2), (0, 3)])
+def test_the_rule_of_triples_decides_exactly(room):
+    rng, verdicts, first = np.random.default_rng(0), [], {3: 6, 0: 0}.get(room[0], 3)
+    for _ in range(150):
+        noise, scale = np.triu(rng.normal(size=(6, 6)), 1) * 0.4, rng.uniform(0.1, 1, 6)
+        S = (np.eye(6) + noise + noise.T) * np.outer(scale, scale)
+        supports = Case(None, S, np.eye(6), (first, 6 - first), room).supports()
+        verdicts.append(all(np.linalg.eigvalsh(S[np.ix_(s, s)])[0] > 0 for s in supports))
+        assert checker.triples_hold(S, first, room) == verdicts[-1]
+    assert 20 < sum(verdicts) < 130
 
 
 def is_exactly_definite(M):

@@ -10,6 +10,8 @@ import pytest
 
 import mio_cca as mc
 from mio_cca.core.problem import KINDS
+from mio_cca.report.screen import Screen
+from mio_cca.report.terminal import show_comparison, show_result
 from mio_cca.solvers.registry import all_solvers
 from mio_cca.solvers.run import Run
 from tests.oracle import cca_case, hard_problem, random_case, samples, tiny_case
@@ -56,6 +58,9 @@ def test_solves_or_refuses_each_kind(solver, kind, capfd):
     assert result.route
     assert result.status in (["optimal"] if solver.exact else ["feasible", "optimal"])
     assert capfd.readouterr().out == ""
+    show_result(case.problem, result, Screen())
+    show_comparison(case.problem, [result], Screen())
+    assert capfd.readouterr().out.count(result.selected[0][0]) >= 2
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": 0}, {"node_limit": 0}, {"node_limit": 1}])

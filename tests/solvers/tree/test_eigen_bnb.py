@@ -123,7 +123,11 @@ def test_every_limit_brackets_the_optimum(kind, heuristic, monkeypatch):
     monkeypatch.setattr(ladder, "WARM_UP", 300_000)
     bounds = set()
     for seed in range(3):
-        problem = random_case(kind, seed, size=9 if kind == "cca" else 16, k=4).problem
+        problem = (
+            random_case(kind, seed, size=9, k=4).problem
+            if kind == "cca"
+            else random_case(kind, seed, size=16, k=5).problem
+        )
         optimum = mc.solve(problem, "enumerate").value
         for limit in (0, 1, 3, 10, 30, 60, 100, 200, 400, 10_000):
             result = mc.solve(problem, node_limit=limit, heuristic=heuristic)

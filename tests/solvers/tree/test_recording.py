@@ -99,7 +99,7 @@ def test_other_solvers_and_bad_paths_are_refused_before_the_search(path):
 
 
 def test_nodes_that_are_factorised_in_blocks(path):
-    data = mc.simulate("yan-chen-2", n=900, p=300, seed=1)
-    result = mc.solve(mc.Problem.sdr(data.X, data.Y, k=3), certificate=path)
+    data = mc.simulate("yan-chen-1", n=4000, p=280, seed=1)
+    result = mc.solve(mc.Problem.sdr(data.X, data.Y, k=4), gap=5e-3, certificate=path)
     assert (result.status, mc.verify(path).bound) == ("optimal", result.bound)
-    assert result.certificate.nodes > 2
+    assert result.certificate.nodes > 1  # So the root set something aside.

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from mio_cca.report import formats
+from mio_cca.core import formats
 
 
 def test_a_printed_bound_is_still_a_bound_and_close():

@@ -1,0 +1,62 @@
+"""`mio-cca apply`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from mio_cca.cli.command import tell
+from mio_cca.cli.inputs import Inputs, Reading
+from mio_cca.errors import InputError
+
+
+def apply(
+    saved: Annotated[Path, Argument(help="A result from solve --save.")],
+    files: Annotated[list[Path], Argument(help="New samples: one table, or one for each view.")],
+    *,
+    only: Annotated[
+        str | None, Option(metavar="VIEW", help="Score just this view, x or y, from one table.")
+    ] = None,
+    reading: Reading,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Write the CSV here.")
+    ] = None,
+) -> None:
+    """Score new samples with a saved result, matching columns by name, and print CSV.
+
+    For example: mio-cca apply result.json new_genes.csv new_lipids.csv -o scores.csv
+    """
+    if output is not None:
+        Inputs(files=files).check_output(output, saved)
+    from mio_cca.core import formats
+    from mio_cca.core.applying import used_columns
+    from mio_cca.core.storing import load_result
+    from mio_cca.report import sheets
+
+    loaded = load_result(saved)
+    results = loaded if isinstance(loaded, list) else [loaded]
+    if any(r.means is None or r.value is None or r.names != results[0].names for r in results):
+        raise InputError(f"{saved} holds no fit to samples. Save one with solve --save.")
+    labels = list("xy"[: len(results[0].names)])
+    if only is not None and only not in labels:
+        raise InputError(f"--only is {only!r}; use {' or '.join(labels)}.")
+    views = [g for g, label in enumerate(labels) if only in (None, label)]
+    names = [
+        list(dict.fromkeys(r.names[g][j] for r in results for j in used_columns(r, g)))
+        for g in views
+    ]
+    levels = {name: pair for g in views for name, pair in results[0].levels[g].items()}
+    frames = dict(zip(views, reading.read_views(files, names, levels), strict=True))
+    scores = [result.transform(frames.get(0), frames.get(1)) for result in results]
+    for result, table in zip(results, scores, strict=True):
+        if table.shape[1] == 2 and len(table) > 2:
+            here, fitted = table.corr().iloc[0, 1], result.correlation or 0.0
+            tell(
+                f"Component {result.component}: the scores correlate at "
+                f"{formats.correlation(here)} here, against {formats.correlation(fitted)} in the fit."
+            )
+    if output is None:
+        sys.stdout.write(sheets.to_csv(sheets.scores(scores)).replace("\r\n", "\n"))
+    else:
+        sheets.write_csv(sheets.scores(scores), output)
