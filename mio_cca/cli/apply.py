@@ -46,15 +46,15 @@ def apply(
         list(dict.fromkeys(r.names[g][j] for r in results for j in used_columns(r, g)))
         for g in views
     ]
-    levels = {name: pair for g in views for name, pair in results[0].levels[g].items()}
+    levels = [results[0].levels[g] for g in views]
     frames = dict(zip(views, reading.read_views(files, names, levels), strict=True))
     scores = [result.transform(frames.get(0), frames.get(1)) for result in results]
     for result, table in zip(results, scores, strict=True):
         if table.shape[1] == 2 and len(table) > 2:
             here, fitted = table.corr().iloc[0, 1], result.correlation or 0.0
             tell(
-                f"Component {result.component}: the scores correlate at "
-                f"{formats.correlation(here)} here, against {formats.correlation(fitted)} in the fit."
+                f"Component {result.component}: the scores correlate at {formats.correlation(here)}"
+                f" here, and at {formats.correlation(fitted)} in the fit."
             )
     if output is None:
         sys.stdout.write(sheets.to_csv(sheets.scores(scores)).replace("\r\n", "\n"))

@@ -79,7 +79,8 @@ def _positions(view: Sequence[str]) -> dict[str, int]:
     in_r = [re.sub(r"[^\w.]", ".", name) for name in in_r]
     uses = Counter(in_r)
     respelled = {name: j for j, name in enumerate(in_r) if uses[name] == 1}
-    return respelled | {name: j for j, name in enumerate(view)}
+    guarded = {f"'{name}": j for j, name in enumerate(view)}  # As our own CSV files write =A1.
+    return guarded | respelled | {name: j for j, name in enumerate(view)}
 
 
 def _numbers(path: Path, lines: list[int], cells: Sequence[str]) -> list[float]:

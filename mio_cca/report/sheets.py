@@ -43,6 +43,6 @@ def scores(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
         for place, table in enumerate(tables, start=1)
     ]
     index = tables[0].index
-    is_counter = isinstance(index, pd.RangeIndex)
+    is_counter = index.name is None and index.dtype.kind == "i"
     ids = pd.DataFrame({"row": index + 1} if is_counter else {"id": index})
     return pd.concat([ids, *(part.reset_index(drop=True) for part in parts)], axis=1)

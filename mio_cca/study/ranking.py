@@ -102,7 +102,7 @@ class _Ranking:
 
     def results(self) -> list[Result]:
         parts = sorted((part for part, _ in self.ranked), key=lambda part: -part.best.value)
-        results = []
+        results: list[Result] = []
         for part, (_, bound) in zip(parts, self.ranked, strict=True):
             value, tolerance = part.best.value, part.result.bound_tolerance or 0.0
             fields = in_user_terms(self.job.problem, part.best)
