@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from mio_cca.core.inputs import nonnegative, whole_number
 from mio_cca.errors import InputError
 from mio_cca.estimators.solving import _seed
 from mio_cca.estimators.two_view import TwoViewEstimator
-from mio_cca.solvers.methods.alternation import Pair, correlation
+from mio_cca.solvers.methods.alternation import Pair, correlation, split
 from mio_cca.stats.standardize import standardize
 
 
@@ -86,6 +87,15 @@ def candidates(grid: Any, default: np.ndarray, most: float = math.inf) -> np.nda
     if not values or any(map(np.iterable, values)):
         raise InputError(f"grid must be a list of numbers, such as [0.1, 0.3], not {grid!r}.")
     return np.array([per_view(value, "Each value of grid", most)[0] for value in values])
+
+
+def crossed(values: np.ndarray) -> np.ndarray:
+    """Return every combination of a value for X and one for Y, as rows."""
+    return np.array(list(product(values, repeat=2)))
+
+
+def folds(cv: Any, n: int, rng: np.random.Generator) -> list[np.ndarray]:
+    return split(n, whole_number(cv, "cv", least=2), rng)
 
 
 def tuning_table(pairs: np.ndarray, scores: np.ndarray) -> tuple[pd.DataFrame, tuple[float, float]]:

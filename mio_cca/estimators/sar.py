@@ -1,0 +1,70 @@
+"""Sparse alternating regressions as a scikit-learn estimator."""
+
+from typing import Any
+
+import numpy as np
+
+from mio_cca.core.inputs import whole_number
+from mio_cca.errors import InputError
+from mio_cca.estimators.alternating import StandardizedEstimator, per_view, stopping
+from mio_cca.estimators.ridge import CanonicalRidge
+from mio_cca.solvers.methods import sar
+from mio_cca.solvers.methods.alternation import Pair
+
+
+class SAR(StandardizedEstimator):
+    """Wilms and Croux's sparse CCA: alternating lassos, each with its penalty chosen by BIC.
+
+    Parameters
+    ----------
+    n_components, max_components, grid, cv, random_state
+        As in `CanonicalRidge`, which gives the start and, with "auto", the number of pairs.
+    start_ridge : float or (float, float), optional
+        The ridge of that start. By default it is tuned by cross-validation.
+    bic : "rss" or "log"
+        RSS + k log n for a response of unit variance, or the denser n log(RSS / n) + k log n.
+    max_steps : int, optional
+        The knots of each lasso path that BIC compares. By default n / log n.
+    max_iter, tol
+        Stop after this many rounds, or when both weight vectors turn by at most `tol` radians.
+
+    Attributes
+    ----------
+    ridge_, tuning_, ridge_correlations_
+        Those of the start.
+    n_iter_ : int
+        The most rounds that a pair took. Weights and loadings are as in `SparseCCA`.
+    """
+
+    def __init__(
+        self,
+        n_components: int | str = 1,
+        *,
+        max_components: int = 5,
+        start_ridge: float | tuple[float, float] | None = None,
+        grid: Any = None,
+        cv: int = 5,
+        bic: str = "rss",
+        max_steps: int | None = None,
+        max_iter: int = 50,
+        tol: float = 1e-3,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_components, self.max_components = n_components, max_components
+        self.start_ridge, self.grid, self.cv = start_ridge, grid, cv
+        self.bic, self.max_steps = bic, max_steps
+        self.max_iter, self.tol, self.random_state = max_iter, tol, random_state
+
+    def _pairs(self, X: np.ndarray, Y: np.ndarray, rng: np.random.Generator) -> list[Pair]:
+        if not isinstance(self.bic, str) or self.bic not in ("rss", "log"):
+            raise InputError(f"bic must be 'rss' or 'log', not {self.bic!r}.")
+        steps = None if self.max_steps is None else whole_number(self.max_steps, "max_steps", 1)
+        rounds, tolerance = stopping(self.max_iter, self.tol)
+        ridge = None if self.start_ridge is None else per_view(self.start_ridge, "start_ridge")
+        start = CanonicalRidge(
+            ridge, self.n_components, max_components=self.max_components, grid=self.grid, cv=self.cv
+        )
+        starts = np.column_stack([pair.v for pair in start._pairs(X, Y, rng)])
+        self.ridge_, self.tuning_ = start.ridge_, start.tuning_
+        self.ridge_correlations_ = start.ridge_correlations_
+        return sar.pairs(X, Y, starts, sar.BIC(len(X), self.bic, steps), rounds, tolerance)
