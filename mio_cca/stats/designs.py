@@ -1,58 +1,33 @@
-"""Simulation designs from the literature, whose true directions are known."""
+"""What a simulation design is, and what it draws."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-# X, then the response or the second view, then a p x d array of true directions for each view.
-Draw = tuple[np.ndarray, np.ndarray, tuple[np.ndarray, ...]]
-Link = Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+class Draw(NamedTuple):
+    """The fields of a `Simulation`, after its name."""
+
+    X: np.ndarray
+    Y: np.ndarray
+    directions: tuple[np.ndarray, ...]
+    correlations: np.ndarray | None
+    outliers: np.ndarray
+    form_covariance: Callable[[], np.ndarray]
 
 
 @dataclass(frozen=True)
 class Design:
-    """`draw(rng, **sizes)` makes one data set."""
+    """`draw(rng, **sizes, **noise)` makes one data set."""
 
     draw: Callable[..., Draw]
     sizes: Mapping[str, int]  # The sizes that a user may set, with their defaults.
     least: Mapping[str, int]
+    noise: Mapping[str, Any] = field(default_factory=dict)  # Other settings, with their defaults.
 
 
-def autoregressive(rng: np.random.Generator, n: int, p: int, rho: float) -> np.ndarray:
-    """Draw n normal rows with covariance rho^|i - j|, without forming that matrix."""
-    columns = rng.standard_normal((p, n))
-    for j in range(1, p):
-        columns[j] = rho * columns[j - 1] + np.sqrt(1 - rho**2) * columns[j]
-    return columns.T
-
-
-def _index_model(
-    link: Link, groups: tuple[list[int], ...], rng: np.random.Generator, n: int, p: int
-) -> Draw:
-    """y = link(u, e), where each row of u sums one group of columns and e is standard normal."""
-    directions = np.zeros((p, len(groups)))
-    for d, group in enumerate(groups):
-        directions[group, d] = 1
-    X = autoregressive(rng, n, p, 0.5)
-    return X, link((X @ directions).T, rng.standard_normal(n)), (directions,)
-
-
-def _yan_chen(link: Link, *groups: list[int], least_p: int = 3) -> Design:
-    """Section 3.1 of Yan and Chen, "Certifiably Optimal Sparse Sufficient Dimension Reduction"."""
-    return Design(partial(_index_model, link, groups), {"n": 150, "p": 50}, {"n": 2, "p": least_p})
-
-
-DESIGNS = {
-    "yan-chen-1": _yan_chen(lambda u, e: u[0] + 0.5 * e, [0, 1, 2]),
-    "yan-chen-2": _yan_chen(lambda u, e: u[0] + 2 * e, [0, 1, 2]),
-    # The paper divides only x3 by sqrt(3), which contradicts its own direction (1, 1, 1).
-    "yan-chen-3": _yan_chen(lambda u, e: 1 + np.exp(u[0] / np.sqrt(3)) + e, [0, 1, 2]),
-    "yan-chen-4": _yan_chen(
-        lambda u, e: np.sign(u[0]) * np.log(abs(u[1] + 5)) + 0.1 * e,
-        [0, 1, 2, 3],
-        [-4, -3, -2],
-        least_p=8,
-    ),
-}
+def decaying(p: int, rho: float) -> np.ndarray:
+    """Return the matrix rho^|i - j|."""
+    return rho ** abs(np.arange(p) - np.arange(p)[:, None])

@@ -22,6 +22,24 @@ def subspace_distance(truth: np.ndarray, estimate: np.ndarray) -> float:
     return math.hypot(np.linalg.norm(U - V @ (V.T @ U)), np.linalg.norm(V - U @ (U.T @ V)))
 
 
+def entry_rates(truth: np.ndarray, estimate: np.ndarray) -> tuple[float, float]:
+    """Return the true positive and true negative rates, entry by entry, of arrays of one shape."""
+    tpr, fpr = selection_rates(truth.reshape(-1, 1), estimate.reshape(-1, 1))
+    return tpr, 1 - fpr
+
+
+def extreme_angles(truth: np.ndarray, estimate: np.ndarray) -> tuple[float, float]:
+    """Return the smallest and largest principal angle between the spans of arrays of one shape.
+
+    A dimension that the estimate lacks counts as a right angle.
+    """
+    U, V = _basis(truth), _basis(estimate)
+    cosines, sines = (np.linalg.svd(M, compute_uv=False) for M in (U.T @ V, V - U @ (U.T @ V)))
+    angles = np.arctan2(sines[::-1], cosines).tolist()
+    angles += [math.pi / 2] * (U.shape[1] - len(angles))
+    return min(angles), max(angles)
+
+
 def _basis(directions: np.ndarray) -> np.ndarray:
     from scipy.linalg import orth
 

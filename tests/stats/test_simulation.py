@@ -30,6 +30,7 @@ def test_each_model_has_its_mean_noise_and_covariance(model):
     expected[:10, :10] = 0.5 ** abs(np.arange(10) - np.arange(10)[:, None])
     joint = np.column_stack([data.X, noise])
     assert joint.T @ joint / len(joint) == pytest.approx(expected, abs=0.03)
+    assert data.covariance == pytest.approx(expected[:10, :10])
     groups = [np.flatnonzero(column).tolist() for column in data.directions[0].T]
     assert groups == ([[0, 1, 2, 3], [6, 7, 8]] if model == 4 else [[0, 1, 2]])
 
@@ -65,6 +66,8 @@ def test_components_and_views_are_pooled():
     assert data.score(first) == pytest.approx({"tpr": 4 / 7, "fpr": 0, "distance": 1})
     paired = replace(data, directions=(first[:, None], np.eye(3)[:, :1]))
     expected = {"tpr": 4 / 5, "fpr": 1 / 6, "distance": 2**0.5}
+    expected |= {"tpr_x": 1, "tnr_x": 1, "angle_x": 0, "largest_angle_x": 0}
+    expected |= {"tpr_y": 0, "tnr_y": 1 / 2, "angle_y": np.pi / 2, "largest_angle_y": np.pi / 2}
     assert paired.score(result(first, np.eye(3)[1])) == pytest.approx(expected)
     assert paired.score((first, np.eye(3)[1])) == pytest.approx(expected)
 
@@ -89,6 +92,11 @@ def test_sparse_sir_is_as_accurate_as_in_table_10_of_yan_and_chen(model, publish
         ("yan-chen-4", {"p": 7}, "at least 8"),
         ("yan-chen-1", {"n": 10.5}, "whole number"),
         ("yan-chen-1", {"seed": -1}, "seed"),
+        ("yan-chen-1", {"contamination": 0.1}, "no setting 'contamination'"),
+        ("pfeiffer-low", {"contamination": 5}, "share from 0 to 1"),
+        ("pfeiffer-low", {"shift": None}, "finite number"),
+        ("pfeiffer-low", {"df": 0}, "at least 1"),
+        ("pfeiffer-high", {"q": 19}, "at least 20"),
     ],
 )
 def test_bad_requests(design, sizes, message):
