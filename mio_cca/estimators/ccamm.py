@@ -1,0 +1,202 @@
+"""Robust sparse maximum association, of Pfeiffer, Alfons and Filzmoser, as an estimator."""
+
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from mio_cca.core.inputs import as_table, nonnegative, whole_number
+from mio_cca.core.pencil import MAX_DENSE
+from mio_cca.core.problem import Problem
+from mio_cca.errors import InputError
+from mio_cca.estimators.solving import _seed
+from mio_cca.estimators.tables import Columns
+from mio_cca.estimators.two_view import TwoViewEstimator
+from mio_cca.stats.covariance import scatter
+
+TUNING_COLUMNS = (
+    *("component", "x_bound", "y_bound", "x_nonzeros", "y_nonzeros"),
+    *("association", "score", "chosen"),
+)
+
+
+class CCAMM(TwoViewEstimator):
+    """Sparse CCA on a robust covariance under elastic-net bounds, by the method of multipliers.
+
+    Parameters
+    ----------
+    n_components : int
+    covariance : {"pearson", "spearman", "kendall", "ogk", "mrcd"}
+    bounds : number, (x, y), or a list with one such pair per component
+        Upper limits on `l1_ratio * |w|_1 + (1 - l1_ratio) * |w|_2^2`, for the weights w of
+        standardised variables. Each None is tuned, and `inf` is no limit.
+    l1_ratio : number, (x, y), or a list with one such pair per component
+        From 0, a ridge, to 1, the lasso.
+    tuning_starts, tuning_steps : int
+        The fits along the diagonal of the bounds' range, and those by expected improvement.
+    learning_rate, steps, rounds, tolerance
+        AMSGrad's step size, its most steps in a round, the most updates of the multipliers, and
+        the change of the loss that ends a round.
+    random_state : int, RandomState or None
+        Seeds the tuning.
+
+    Attributes
+    ----------
+    x_weights_, x_standardized_weights_, x_loadings_, the same for y, and correlation_
+        As in `SparseCCA`.
+    association_ : (components,)
+        The correlation of each pair of scores under `covariance`.
+    bounds_ : (components, 2)
+        The bounds used, for X and for Y.
+    converged_ : (components,)
+        Whether the loss and the multipliers both settled.
+    tuning_ : data frame
+        Every fit tried, with its bounds, nonzeros, association and TPO score.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 1,
+        *,
+        covariance: str = "pearson",
+        bounds: Any = None,
+        l1_ratio: Any = 1.0,
+        tuning_starts: int = 5,
+        tuning_steps: int = 10,
+        learning_rate: float = 1e-3,
+        steps: int = 2000,
+        rounds: int = 30,
+        tolerance: float = 1e-5,
+        random_state: Any = 0,
+    ) -> None:
+        self.n_components, self.covariance = n_components, covariance
+        self.bounds, self.l1_ratio = bounds, l1_ratio
+        self.tuning_starts, self.tuning_steps = tuning_starts, tuning_steps
+        self.learning_rate, self.steps, self.rounds = learning_rate, steps, rounds
+        self.tolerance, self.random_state = tolerance, random_state
+
+    def fit_covariance(self, Cxx: Any, Cxy: Any, Cyy: Any, n_samples: int | None = None) -> Self:
+        """Fit to the blocks of a covariance matrix, in place of samples and of `covariance`.
+
+        `n_samples` only narrows the range of tuned bounds. The means are taken to be zero.
+        """
+        n = np.inf if n_samples is None else whole_number(n_samples, "n_samples", least=2)
+        xx, yy = as_table(Cxx, "Cxx"), as_table(Cyy, "Cyy")
+        _check_size(len(xx.values) + len(yy.values))
+        problem = Problem.from_covariance(Cxx, Cxy, Cyy, k=1)
+        weights = self._solve(problem, n)
+        for name, view, block, w in zip("xy", problem._views, (xx, yy), weights, strict=True):
+            sd = view.scale[:, None]
+            setattr(self, f"{name}_weights_", w)
+            setattr(self, f"{name}_standardized_weights_", w * sd)
+            setattr(self, f"{name}_loadings_", block.values @ w / np.where(sd > 0, sd, 1))
+            setattr(self, f"{name}_mean_", np.zeros(len(w)))
+        self.correlation_ = self.association_.copy()
+        self._y_columns = Columns.of(Cyy, yy, "Y")
+        self._y_columns.publish(self, "y_feature_names_in_")
+        self._remember(Cxx, xx, len(self.association_))
+        return self
+
+    def _fit_weights(self, X: pd.DataFrame, Y: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        p, names = X.shape[1], [*X.columns, *Y.columns]
+        _check_size(len(names))
+        _, scale, correlation = scatter(np.hstack([X, Y]), self.covariance, names)
+        joint, varying = np.zeros((len(names), len(names))), scale > 0
+        joint[np.ix_(varying, varying)] = correlation
+        C = pd.DataFrame(joint, columns=names)
+        problem = Problem.from_covariance(C.iloc[:p, :p], joint[:p, p:], C.iloc[p:, p:], k=1)
+        weights = np.vstack(self._solve(problem, len(X))) / np.where(varying, scale, 1)[:, None]
+        return weights[:p], weights[p:]
+
+    def _solve(self, problem: Problem, n: float) -> tuple[np.ndarray, np.ndarray]:
+        from mio_cca.solvers.compiled import announcing_compilation
+        from mio_cca.solvers.methods.ccamm import Descent, Program, compile_kernels
+        from mio_cca.solvers.methods.ccamm_tuning import tune
+
+        pencil = problem._pencil
+        widths = np.array([len(view) for view in pencil.views])
+        bounds, ratios = self._penalties(widths)
+        if not 0 < (rate := nonnegative(self.learning_rate, "learning_rate")) <= 1:
+            raise InputError(f"learning_rate must be above 0 and at most 1, not {rate!r}.")
+        descent = Descent(
+            rate,
+            whole_number(self.steps, "steps", least=1),
+            whole_number(self.rounds, "rounds", least=1),
+            nonnegative(self.tolerance, "tolerance"),
+        )
+        starts = whole_number(self.tuning_starts, "tuning_starts", least=2)
+        steps = whole_number(self.tuning_steps, "tuning_steps", least=0)
+        rng = np.random.default_rng(_seed(self.random_state))
+        with announcing_compilation():
+            compile_kernels()
+
+        C, loosest = pencil.A + pencil.B, np.sqrt(np.minimum(widths, n))
+        earlier: list[np.ndarray] = []
+        searches = []
+        for given, ratio in zip(bounds, ratios, strict=True):
+            low, high = (np.where(np.isnan(given), end, given) for end in (1.0, loosest))
+            program = Program(C, int(widths[0]), ratio, earlier)
+            trials = tune(program, low, high, descent, starts, steps, rng)
+            best = max(trials, key=lambda trial: trial.score)
+            earlier.append(best.pair.weights)
+            searches.append((best, trials))
+        if all(len(np.unique(np.nan_to_num(table), axis=0)) == 1 for table in (bounds, ratios)):
+            # The descent can meet the pairs out of order. Settings given by order keep theirs.
+            searches.sort(key=lambda search: -search[0].pair.association)
+
+        self.bounds_ = np.array([best.bounds for best, _ in searches])
+        self.association_ = np.array([best.pair.association for best, _ in searches])
+        self.converged_ = np.array([best.pair.converged for best, _ in searches])
+        self.tuning_ = pd.DataFrame(
+            [
+                (order, *t.bounds, *t.nonzeros, t.pair.association, t.score, t is best)
+                for order, (best, trials) in enumerate(searches, 1)
+                for t in trials
+            ],
+            columns=TUNING_COLUMNS,
+        )
+        z = np.column_stack([best.pair.weights for best, _ in searches])
+        z *= np.sign(z[abs(z[: widths[0]]).argmax(axis=0), range(z.shape[1])])
+        x_weights, y_weights = (np.zeros((len(view.names), z.shape[1])) for view in problem._views)
+        for w, view, part in zip((x_weights, y_weights), problem._views, pencil.views, strict=True):
+            w[view.usable] = z[part] / view.scale[view.usable, None]
+        return x_weights, y_weights
+
+    def _penalties(self, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the bounds, with NaN for those to tune, and the ratios: a row per component."""
+        count = whole_number(self.n_components, "n_components", least=1)
+        if count > widths.min():
+            raise InputError(
+                f"n_components is {count}, but one view has only {widths.min()} column(s) that "
+                f"vary; choose from 1 to {widths.min()}."
+            )
+        bounds = _by_order_and_view(self.bounds, "bounds", count)
+        if (bounds <= 0).any():
+            raise InputError(f"bounds must be above 0, or None to tune, not {self.bounds!r}.")
+        ratios = _by_order_and_view(self.l1_ratio, "l1_ratio", count)
+        if not ((ratios >= 0) & (ratios <= 1)).all():
+            raise InputError(f"l1_ratio must be from 0 to 1, not {self.l1_ratio!r}.")
+        return bounds, ratios
+
+
+def _check_size(variables: int) -> None:
+    if variables > MAX_DENSE:
+        raise InputError(
+            f"CCAMM takes up to {MAX_DENSE:,} variables, not {variables:,}. Screen them first."
+        )
+
+
+def _by_order_and_view(value: Any, label: str, count: int) -> np.ndarray:
+    """Spread a parameter over a row per component and a column per view. None becomes NaN."""
+    cells = np.array(value, dtype=object)
+    numbers = all(
+        cell is None or (isinstance(cell, Real) and not isinstance(cell, bool) and cell == cell)
+        for cell in cells.flat
+    )
+    if not numbers or cells.shape not in ((), (2,), (count, 2)):
+        raise InputError(
+            f"{label} must be a number, a pair (for X, for Y), or a list of {count} such "
+            f"pair(s), one per component, not {value!r}."
+        )
+    return np.broadcast_to(cells.astype(float), (count, 2))
