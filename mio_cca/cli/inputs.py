@@ -132,6 +132,10 @@ class Inputs(Reading):
         float | None,
         Option(metavar="R", help="Add this to the diagonal of B, on the correlation scale."),
     ] = None
+    covariance: Annotated[
+        str,
+        Option(metavar="NAME", help="Against outliers: spearman, kendall, ogk or mrcd."),
+    ] = "pearson"
     kernel: Annotated[
         str | None,
         Option(metavar="NAME", help="sir, save, pfc, phd-y, phd-r or dr. Implies --kind sdr."),
@@ -183,20 +187,21 @@ class Inputs(Reading):
                 "`mio-cca datasets` lists the others."
             )
         from mio_cca.data.problems import read_problem
+        from mio_cca.data.robust import read_robust_problem
 
-        return read_problem(
-            self.files,
-            k,
-            kind=str(self.kind or (Kind.SDR if reduces else Kind.CCA)),
-            kernel=self.kernel or "sir",
-            slices=5 if self.slices is None else self.slices,
-            x=parse_list(self.x, "--x"),
-            y=parse_list(self.y, "--y"),
-            matrix=self.matrix,
-            ridge=self.ridge or 0.0,
-            how=self._options(),
-            tell=tell,
-        )
+        common: dict[str, Any] = {
+            "kind": str(self.kind or (Kind.SDR if reduces else Kind.CCA)),
+            "x": parse_list(self.x, "--x"),
+            "y": parse_list(self.y, "--y"),
+            "matrix": self.matrix,
+            "ridge": self.ridge or 0.0,
+            "how": self._options(),
+            "tell": tell,
+        }
+        if self.covariance != "pearson":
+            return read_robust_problem(self.files, k, self.covariance, **common)
+        slices = 5 if self.slices is None else self.slices
+        return read_problem(self.files, k, kernel=self.kernel or "sir", slices=slices, **common)
 
     def _load_dataset(self, name: str, k: int | tuple[int, ...]) -> "Problem":
         from mio_cca.data.catalogue import find_entry, load_dataset
@@ -219,7 +224,7 @@ class Inputs(Reading):
                 f"--dataset {name} is a complete {entry.kind} problem. "
                 f"Leave out {' and '.join(given)}, or else --dataset."
             )
-        problem = load_dataset(name, k, ridge=self.ridge or 0.0)
+        problem = load_dataset(name, k, ridge=self.ridge or 0.0, covariance=self.covariance)
         rows = "; training rows only" * entry.holds_out
         tell(f"Read {name}: {entry.description}{rows}. Data: {entry.source.credit}")
         return problem

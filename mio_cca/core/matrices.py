@@ -63,7 +63,7 @@ def least_eigenvalue(matrix: np.ndarray, ridge: float, label: str) -> float:
         raise InputError(
             f"{label} is not positive semidefinite: on the correlation scale its smallest "
             f"eigenvalue is {least:.3g}. Set ridge to at least {-1.1 * least:.2g}, or replace it "
-            "by the nearest correlation matrix."
+            "by the nearest correlation matrix, which mio_cca.nearest_correlation(matrix) returns."
         )
     return least
 

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mio_cca.core import inputs, matrices
-from mio_cca.core.pencil import FLOOR_RIDGE, Pencil, Source
+from mio_cca.core import inputs, matrices, posing
+from mio_cca.core.pencil import FLOOR_RIDGE, Pencil
 from mio_cca.core.response import as_response
 from mio_cca.core.samples import Samples
-from mio_cca.core.sources import Factored, OneView, StoredMatrices, TwoViews
+from mio_cca.core.sources import Factored, StoredMatrices
 from mio_cca.core.view import View
 from mio_cca.errors import InputError, first_few
-from mio_cca.stats.standardize import standardize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,21 +44,20 @@ class Problem:
     ) -> "Problem":
         """Sparse CCA of two arrays or data frames with one sample per row.
 
-        `ridge` is added to the diagonal of each view's correlation matrix.
+        `ridge` is added to the diagonal of each view's correlation matrix. `covariance` is
+        "pearson", or one that resists outliers: "spearman", "kendall", "ogk" or "mrcd".
         """
-        if covariance != "pearson":
-            raise InputError(f"Unknown covariance {covariance!r}; use 'pearson'.")
         ridge = inputs.nonnegative(ridge, "ridge")
-        views, samples = _paired(X, Y, ridge=ridge, covariance=covariance)
-        source = TwoViews(samples.scores, len(views[0].usable), identity_metric=False)
-        return cls("cca", views, _pencil(source, views, k, ridge), samples)._checked()
+        views, samples, source = posing.two_views(
+            X, Y, k, diagonal=False, ridge=ridge, covariance=covariance
+        )
+        return cls("cca", views, posing.pencil(source, views, k, ridge), samples)._checked()
 
     @classmethod
-    def diagonal_cca(cls, X: Any, Y: Any, k: Sparsity) -> "Problem":
+    def diagonal_cca(cls, X: Any, Y: Any, k: Sparsity, covariance: str = "pearson") -> "Problem":
         """Maximise u'Rv over sparse unit vectors, with R the cross-correlation matrix."""
-        views, samples = _paired(X, Y)
-        source = TwoViews(samples.scores, len(views[0].usable), identity_metric=True)
-        return cls("diagonal-cca", views, _pencil(source, views, k, 0.0), samples)
+        views, samples, source = posing.two_views(X, Y, k, diagonal=True, covariance=covariance)
+        return cls("diagonal-cca", views, posing.pencil(source, views, k, 0.0), samples)
 
     @classmethod
     def from_covariance(
@@ -81,28 +79,17 @@ class Problem:
         joint = np.block([[xx.values, xy.values], [xy.values.T, yy.values]])
         sd = matrices.deviations(joint, label, names[0] + names[1])
         views = View("X", names[0], sd[:p], sd[:p]), View("Y", names[1], sd[p:], sd[p:])
-        _check_varying(views)
-        joint, split = matrices.rescaled(joint, sd), len(views[0].usable)
-        joint_least = matrices.least_eigenvalue(joint, ridge, label)
-        B = joint.copy()
-        B[:split, split:] = B[split:, :split] = 0
-        least = matrices.least_eigenvalue(B, ridge, label)
-        source = StoredMatrices(joint - B, B, least, joint_least)
-        return cls("cca", views, _pencil(source, views, k, ridge))
+        posing.check_varying(views)
+        source = posing.from_joint(matrices.rescaled(joint, sd), len(views[0].usable), ridge, label)
+        return cls("cca", views, posing.pencil(source, views, k, ridge))
 
     @classmethod
-    def pca(cls, X: Any, k: Sparsity, *, standardize: bool = True) -> "Problem":
+    def pca(
+        cls, X: Any, k: Sparsity, *, standardize: bool = True, covariance: str = "pearson"
+    ) -> "Problem":
         """Sparse PCA of samples: of their correlations, or else of their covariances."""
-        x = inputs.as_samples(X, "X")
-        view, scores = _sampled(x, "X")
-        _check_varying([view])
-        centred = scores
-        if not standardize:
-            centred = scores * view.scale[view.usable]
-            matrices.check_range(np.square(np.clip(view.scale, 1e-80, 1e80)))
-            view = replace(view, scale=(view.scale > 0).astype(float))
-        samples = Samples(scores, x.index, {"standardize": standardize})
-        return cls("pca", (view,), _pencil(OneView(centred), [view], k, 0.0), samples)
+        views, samples, source = posing.one_view(X, k, standardize, covariance)
+        return cls("pca", views, posing.pencil(source, views, k, 0.0), samples)
 
     @classmethod
     def sdr(
@@ -118,12 +105,14 @@ class Problem:
         ridge = inputs.nonnegative(ridge, "ridge")
         x = inputs.as_samples(X, "X")
         response = as_response(y, x)
-        view, scores = _sampled(x, "X")
-        _check_varying([view])
+        view, scores = posing.sampled(x, "X")
+        posing.check_varying([view])
         factor = kernel_factor(scores, response, kernel, inputs.whole_number(slices, "slices", 2))
         options = {"kernel": kernel, "slices": int(slices), "ridge": ridge}
         samples = Samples(scores, x.index, options, response)
-        return cls("sdr", (view,), _pencil(Factored(factor, scores), [view], k, ridge), samples)
+        return cls(
+            "sdr", (view,), posing.pencil(Factored(factor, scores), [view], k, ridge), samples
+        )
 
     @classmethod
     def sgep(
@@ -139,7 +128,9 @@ class Problem:
         if B is None:
             matrices.check_range(a.values)
             view = View("A", a.names("x"), np.ones(size), np.ones(size))
-            return cls("pca", (view,), _pencil(StoredMatrices(a.values, None), [view], k, ridge))
+            return cls(
+                "pca", (view,), posing.pencil(StoredMatrices(a.values, None), [view], k, ridge)
+            )
         b = inputs.as_symmetric(B, "B")
         if len(b.values) != size:
             raise InputError(
@@ -151,16 +142,16 @@ class Problem:
         sd = matrices.deviations(b.values, "B", names)
         view = View("A", names, sd, sd)
         matrices.check_vanishes(a.values, view.scale == 0, "A", names)
-        _check_varying([view])
+        posing.check_varying([view])
         A, B = (matrices.rescaled(matrix.values, view.scale) for matrix in (a, b))
         least = matrices.least_eigenvalue(B, ridge, "B")
         if least + ridge < FLOOR_RIDGE:
             matrices.check_bounded(A, B + ridge * np.eye(len(B)))
-        return cls("sgep", (view,), _pencil(StoredMatrices(A, B, least), [view], k, ridge))
+        return cls("sgep", (view,), posing.pencil(StoredMatrices(A, B, least), [view], k, ridge))
 
     def with_k(self, k: Sparsity) -> "Problem":
         """Return the same problem with another k. The two share their data."""
-        return replace(self, _pencil=self._pencil.with_k(_clipped(self._views, k)))._checked()
+        return replace(self, _pencil=self._pencil.with_k(posing.clipped(self._views, k)))._checked()
 
     def force(self, include: Any = None, exclude: Any = None) -> "Problem":
         """Return the problem in which `include` is always selected, and `exclude` never.
@@ -199,9 +190,10 @@ class Problem:
                     f"k is {k}. They count towards k, so raise it."
                 )
         if self.kind == "cca" and sum(self.k) >= (self.n_samples or np.inf) and self.ridge == 0:
+            chance = "is automatic" if self.covariance == "pearson" else "can be neared by chance"
             inputs.warn(
                 f"k = {self.k} selects {sum(self.k)} variables from {self.n_samples} samples, so "
-                "a correlation of 1 is automatic. Lower k, or set ridge above 0."
+                f"a correlation of 1 {chance}. Lower k, or set ridge above 0."
             )
         return self
 
@@ -229,6 +221,11 @@ class Problem:
         return None if self._samples is None else len(self._samples.scores)
 
     @property
+    def covariance(self) -> str | None:
+        """How the samples' covariance was estimated; None for a problem from matrices."""
+        return None if self._samples is None else self._samples.options.get("covariance", "pearson")
+
+    @property
     def ridge(self) -> float:
         return self._pencil.ridge
 
@@ -240,7 +237,8 @@ class Problem:
     def __repr__(self) -> str:
         widths = " + ".join(str(len(names)) for names in self.names)
         samples = f", {self.n_samples} samples" if self.n_samples else ""
-        return f"<Problem {self.kind}: {widths} variables{samples}, k={self.k}>"
+        robust = "" if self.covariance in (None, "pearson") else f", {self.covariance} covariance"
+        return f"<Problem {self.kind}: {widths} variables{samples}{robust}, k={self.k}>"
 
 
 def check_problem(problem: object) -> None:
@@ -249,43 +247,3 @@ def check_problem(problem: object) -> None:
             f"Expected a Problem, not {type(problem).__name__}. "
             "Build one first, such as with Problem.cca(X, Y, k=(3, 3))."
         )
-
-
-def _sampled(table: inputs.Table, label: str) -> tuple[View, np.ndarray]:
-    scores, mean, sd = standardize(table.values)
-    view = View(label, table.names(label.lower()), sd, sd, mean, dict(table.levels or {}))
-    return view, scores if sd.all() else scores[:, view.usable]
-
-
-def _paired(X: Any, Y: Any, **options: Any) -> tuple[tuple[View, ...], Samples]:
-    x, y = inputs.as_samples(X, "X"), inputs.as_samples(Y, "Y")
-    inputs.check_paired(x, y)
-    (first, x_scores), (second, y_scores) = _sampled(x, "X"), _sampled(y, "Y")
-    _check_varying([first, second])
-    index = y.index if x.index is None else x.index
-    return (first, second), Samples(np.hstack([x_scores, y_scores]), index, options)
-
-
-def _check_varying(views: Sequence[View]) -> None:
-    """Refuse a view with nothing to select, and name constant columns in one warning."""
-    found = []
-    for view in views:
-        constant = [view.names[j] for j in np.flatnonzero(view.scale == 0)]
-        if len(constant) == len(view.names):
-            raise InputError(
-                f"Every column of {view.label} is constant ({first_few(constant)}); "
-                "at least one must vary."
-            )
-        if constant:
-            found.append(f"{first_few(constant, 10)} in {view.label}")
-    if found:
-        inputs.warn(f"Constant columns get weight 0: {'; '.join(found)}.")
-
-
-def _clipped(views: Sequence[View], k: Any) -> list[int]:
-    asked = inputs.sparsity(k, [len(view.names) for view in views], [view.label for view in views])
-    return [min(most, len(view.usable)) for most, view in zip(asked, views, strict=True)]
-
-
-def _pencil(source: Source, views: Sequence[View], k: Any, ridge: float) -> Pencil:
-    return Pencil(source, [len(view.usable) for view in views], _clipped(views, k), ridge)

@@ -10,6 +10,7 @@ from mio_cca.data import store
 from mio_cca.data.builders import Views, split_rows
 from mio_cca.data.entries import ENTRIES, Entry
 from mio_cca.errors import InputError, did_you_mean
+from mio_cca.stats.covariance import check_method
 
 
 def list_datasets() -> pd.DataFrame:
@@ -22,16 +23,23 @@ def list_datasets() -> pd.DataFrame:
     return pd.DataFrame(describe_datasets()).astype({"samples": "Int64"})
 
 
-def load_dataset(name: str, k: int | Sequence[int], *, ridge: float = 0.0) -> Problem:
+def load_dataset(
+    name: str, k: int | Sequence[int], *, ridge: float = 0.0, covariance: str = "pearson"
+) -> Problem:
     """Return a data set of `list_datasets()` as a problem with at most k variables per view.
 
     Files are looked for in the folder that the environment variable MIO_CCA_DATA names. The wine
-    quality, student and music files are downloaded if they are not there.
+    quality, student and music files are downloaded if they are not there. `ridge` and `covariance`
+    are as in `Problem.cca`.
     """
     entry = find_entry(name)
     if ridge and entry.kind != "cca":
         raise InputError(
             f"A ridge changes B, which is fixed in {name} ({entry.kind}). Leave it out."
+        )
+    if check_method(covariance) != "pearson" and entry.samples is None:
+        raise InputError(
+            f"{name} is a matrix, and the covariance {covariance!r} needs samples. Leave it out."
         )
     if entry.samples is None:
         C, p = _build(entry), entry.variables[0]
@@ -46,8 +54,8 @@ def load_dataset(name: str, k: int | Sequence[int], *, ridge: float = 0.0) -> Pr
         return Problem.from_covariance(Cxx, Cxy, Cyy, k, ridge=ridge)
     X, Y = load_views(name)
     if entry.kind == "diagonal-cca":
-        return Problem.diagonal_cca(X, Y, k)
-    return Problem.cca(X, Y, k, ridge=ridge)
+        return Problem.diagonal_cca(X, Y, k, covariance)
+    return Problem.cca(X, Y, k, ridge, covariance)
 
 
 def load_views(name: str, *, held_out: bool = False) -> Views:

@@ -26,7 +26,8 @@ class SparseCCA(SolvesComponents, TwoViewEstimator):
     ks : list, optional
         A k for each component, in place of `k`.
     ridge, covariance
-        As in `Problem.cca`.
+        As in `Problem.cca`. A robust covariance decides the weights and `value_`; the means,
+        loadings and `correlation_` remain the ordinary ones.
     diagonal : bool
         Ignore the correlations within each view, as `Problem.diagonal_cca` does.
     deflation, criterion
@@ -88,11 +89,11 @@ class SparseCCA(SolvesComponents, TwoViewEstimator):
     def _fit_weights(self, X: pd.DataFrame, Y: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         build = partial(Problem.cca, X, Y, ridge=self.ridge, covariance=self.covariance)
         if check_flag(self.diagonal, "diagonal"):
-            for name, default in (("ridge", 0), ("covariance", "pearson"), ("criterion", None)):
+            for name, default in (("ridge", 0), ("criterion", None)):
                 if (value := getattr(self, name)) != default:
                     raise InputError(
                         f"{name}={value!r} does not apply with diagonal=True; leave one out."
                     )
-            build = partial(Problem.diagonal_cca, X, Y)
+            build = partial(Problem.diagonal_cca, X, Y, covariance=self.covariance)
         x_weights, y_weights = self._solve(build, (X.shape[1], Y.shape[1]))
         return x_weights, y_weights

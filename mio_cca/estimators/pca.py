@@ -1,7 +1,6 @@
 """Sparse principal component analysis as a scikit-learn estimator."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -23,6 +22,8 @@ class SparsePCA(OneViewEstimator):
     ----------
     standardize : bool
         Scale columns to unit variance first. scikit-learn's PCA does not.
+    covariance : str
+        As in `Problem.pca`. A robust one also gives `scale_` and the explained variances.
     k, n_components, ks, include, exclude
         As in `SparseCCA`, for one view.
     solver, solver_options, time_limit, node_limit, gap, threads, random_state
@@ -48,6 +49,7 @@ class SparsePCA(OneViewEstimator):
         *,
         ks: Sequence[Sparsity] | None = None,
         standardize: bool = True,
+        covariance: str = "pearson",
         include: Any = None,
         exclude: Any = None,
         solver: str = DEFAULT,
@@ -59,7 +61,7 @@ class SparsePCA(OneViewEstimator):
         random_state: Any = 0,
     ) -> None:
         self.k, self.n_components, self.ks = k, n_components, ks
-        self.standardize = standardize
+        self.standardize, self.covariance = standardize, covariance
         self.include, self.exclude = include, exclude
         self.solver, self.solver_options = solver, solver_options
         self.time_limit, self.node_limit, self.gap = time_limit, node_limit, gap
@@ -69,13 +71,32 @@ class SparsePCA(OneViewEstimator):
         """Fit to X, with one sample per row. y is ignored."""
         scaled = check_flag(self.standardize, "standardize")
         table = read(X, "X", least_rows=2)
-        self._fit(X, table, partial(Problem.pca, standardize=scaled), scaled)
-        centred = (table.values - self.mean_) / self.scale_
-        kept = [_in_span(centred, self.components_[: j + 1]) for j in range(self.n_components_)]
+        posed: list[Problem] = []
+
+        def build(frame: Any, k: Sparsity) -> Problem:
+            posed.append(Problem.pca(frame, k, standardize=scaled, covariance=self.covariance))
+            return posed[0]
+
+        self._fit(X, table, build, scaled)
+        if self.covariance == "pearson":
+            factor = (table.values - self.mean_) / self.scale_ / np.sqrt(len(table.values) - 1)
+        else:
+            factor = self._on_robust_scale(posed[0])
+        kept = [_in_span(factor, self.components_[: j + 1]) for j in range(self.n_components_)]
         added = np.diff(kept, prepend=0).clip(0)
-        self.explained_variance_ = added / (len(centred) - 1)
-        self.explained_variance_ratio_ = added / np.square(centred).sum()
+        self.explained_variance_ = added
+        self.explained_variance_ratio_ = added / np.square(factor).sum()
         return self
+
+    def _on_robust_scale(self, problem: Problem) -> np.ndarray:
+        """Restate the components, and return F with F'F the covariance of the scaled columns."""
+        (view,) = problem._views
+        self.scale_ = np.where(view.scale > 0, view.scale, 1.0)
+        self.components_ = self.weights_.T * self.scale_
+        values, vectors = np.linalg.eigh(problem._pencil.A)
+        factor = np.zeros((len(values), len(view.names)))
+        factor[:, view.usable] = (vectors * np.sqrt(values.clip(0))).T
+        return factor
 
     def inverse_transform(self, X: Any) -> np.ndarray:
         """Return the samples in the span of the components that have these scores."""

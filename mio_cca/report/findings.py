@@ -18,6 +18,11 @@ def described(problem: Problem) -> str:
     """Say what the data are, and which variables were forced in or out."""
     origin = "Matrices" if problem.n_samples is None else f"{problem.n_samples:,} samples"
     text = f"{origin} of {_variables([len(names) for names in problem.names])}."
+    if _is_robust(problem):
+        text += (
+            f" Values and weights rest on the robust covariance {problem.covariance}; standardised "
+            "weights and loadings use ordinary moments, which outliers affect."
+        )
     if problem.ridge:
         text += f" A ridge of {problem.ridge:g} was added."
     included = [name for names in problem.included for name in names]
@@ -35,7 +40,8 @@ def found(problem: Problem, result: Result) -> str:
     sizes, value = [len(part) for part in result.support], formats.value(result.value)
     text = f"With {_variables(sizes)}, {_meaning(problem, result)} is {value}."
     if result.correlation is not None and formats.value(result.correlation) != value:
-        text += f" The two scores have a correlation of {formats.value(result.correlation)}."
+        which = "Pearson correlation, outliers included," if _is_robust(problem) else "correlation"
+        text += f" The two scores have a {which} of {formats.value(result.correlation)}."
     return text
 
 
@@ -75,7 +81,13 @@ def _meaning(problem: Problem, result: Result) -> str:
         "sdr": "the kernel's eigenvalue",
         "sgep": "the generalized eigenvalue",
     }[problem.kind]
+    if _is_robust(problem):
+        plain = plain.replace("the ", "the robust ", 1)
     return f"{plain} under the ridge" if problem.ridge else plain
+
+
+def _is_robust(problem: Problem) -> bool:
+    return problem.covariance not in (None, "pearson")
 
 
 def _variables(sizes: Sequence[int]) -> str:

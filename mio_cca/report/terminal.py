@@ -32,9 +32,10 @@ def show_facts(problem: Problem, result: Result, screen: Screen) -> None:
     }
     if result.bound is not None and result.bound_source:
         facts["bound"] = f"{facts['bound']} (rests on: {result.bound_source})"
-    # Only with a ridge or deflation, or in diagonal CCA, is this another figure than the value.
+    # A ridge, deflation, a robust covariance or diagonal CCA sets this apart from the value.
     if result.correlation is not None and formats.value(result.correlation) != facts["value"]:
-        facts["correlation"] = formats.value(result.correlation)
+        plain = "" if problem.covariance == "pearson" else " (Pearson, outliers included)"
+        facts["correlation"] = formats.value(result.correlation) + plain
     facts |= _model_facts(result)
     for label, text in facts.items():
         if text:
@@ -139,6 +140,8 @@ def show_problem(problem: Problem, screen: Screen) -> None:
     parts.append(f"k = {formats.k(problem.k)}")
     if included := [name for names in problem.included for name in names]:
         parts.append(f"including {', '.join(included)}")
+    if problem.covariance not in (None, "pearson"):
+        parts.append(f"{problem.covariance} covariance")
     if problem.ridge:
         parts.append(f"ridge {problem.ridge:g}")
     screen.line(f"{TITLES.get(problem.kind, problem.kind)}: {', '.join(parts)}", style="bold")
