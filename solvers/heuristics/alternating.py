@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,9 @@ class Views:
 class Alternating(Solver):
     kinds = ("cca", "diagonal-cca")
     Settings: type = AlternatingSettings
+
+    def prepare(self) -> None:
+        import_module("scipy.linalg")
 
     def check(self, problem: Problem, settings: Any) -> None:
         if settings.rounds < 1:

@@ -52,9 +52,16 @@ class Cross:
 
     def leading(self, count: int = 1) -> np.ndarray:
         """Return the leading right singular vectors as columns, which are 0 beyond the rank."""
-        values, vectors = np.linalg.eigh(self.left.T @ self.left)
-        root = vectors * np.sqrt(values.clip(0))  # C'C = (right root)(right root)'.
-        values, vectors = np.linalg.eigh(root.T @ (self.right.T @ self.right) @ root)
+        from scipy.linalg import eigh
+
+        root, G = self.left.T @ self.left, self.right.T @ self.right
+        if (root != np.eye(len(root))).any():  # The identity is its own root.
+            values, vectors = np.linalg.eigh(root)
+            root = vectors * np.sqrt(values.clip(0))  # C'C = (right root)(right root)'.
+            G = root.T @ G @ root
+        values, vectors = eigh(G, subset_by_index=(max(len(G) - count, 0), len(G) - 1))
+        if len(values) < min(count, len(G)):  # LAPACK can miss part of a cluster.
+            values, vectors = np.linalg.eigh(G)
         kept = values > NEGLIGIBLE * max(values[-1], NEGLIGIBLE)
         found = unit(self.right @ (root @ vectors[:, kept][:, ::-1][:, :count]))
         return np.pad(found, ((0, 0), (0, count - found.shape[1])))

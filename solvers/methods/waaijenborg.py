@@ -63,6 +63,9 @@ def simultaneous(
         settled = max(largest_change(old_u, u), largest_change(old_v, v)) <= tolerance
         if watch:
             watch(u, v)
+    if not settled and done > 1:
+        # Odd and even rounds are separate sequences, which can reach different optima.
+        u, v = max((u, v), (u, old_v), (old_u, v), key=lambda w: abs(w[0] @ cross.into(0, w[1])))
     return Pair(u, v, done)
 
 
