@@ -58,7 +58,7 @@ def scatter(samples: np.ndarray, method: str, names: Sequence[str] | None = None
         scores = scores[:, varying]
         return Scatter(center, scale, scores.T @ scores / (len(scores) - 1))
     _check_size(len(samples), len(varying), method)
-    labels = [f"column {j}" if names is None else names[j] for j in varying]
+    labels = [f"column {j}" if names is None else names[j] for j in varying.tolist()]
     found = _robust(samples[:, varying], scale[varying], method, labels)
     center[varying], scale[varying] = found.center, found.scale
     return Scatter(center, scale, found.correlation)

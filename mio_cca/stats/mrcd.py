@@ -38,7 +38,7 @@ def mrcd(samples: np.ndarray, starts: Sequence[np.ndarray] | None = None) -> Fit
     needs = np.array([_needed_rho(U[rows], c) for rows in starts])
     usable = np.flatnonzero(needs <= max(0.1, float(np.median(needs))))
     rho = float(needs[usable].max())
-    ends = [_concentrate(U, np.sort(starts[i]), rho, c) for i in usable]
+    ends = [_concentrate(U, np.sort(starts[i]), rho, c) for i in usable.tolist()]
     rows = min(ends, key=lambda end: end[0])[1]
     K = rho * np.eye(p) + (1 - rho) * c * _covariance(U[rows])
     return Fit(samples[rows].mean(axis=0), K * np.outer(scale, scale), rho, rows)
