@@ -17,8 +17,15 @@ if TYPE_CHECKING:
     from mio_cca.data.catalogue import list_datasets, load_dataset
     from mio_cca.data.files import read_tables
     from mio_cca.estimators.cca import SparseCCA
+    from mio_cca.estimators.ccamm import CCAMM
+    from mio_cca.estimators.parkhomenko import Parkhomenko
     from mio_cca.estimators.pca import SparsePCA
+    from mio_cca.estimators.pmd import PMD
+    from mio_cca.estimators.ridge import CanonicalRidge
+    from mio_cca.estimators.sar import SAR
     from mio_cca.estimators.sdr import SparseSDR
+    from mio_cca.estimators.spancca import SpanCCA
+    from mio_cca.estimators.waaijenborg import Waaijenborg
     from mio_cca.formulations.constants import m_hat, m_per_variable
     from mio_cca.report.page import write_report
     from mio_cca.report.plots import (
@@ -29,10 +36,16 @@ if TYPE_CHECKING:
         plot_scores,
         plot_weights,
     )
+    from mio_cca.report.study import write_study_report
     from mio_cca.report.tree_drawing import draw_tree
     from mio_cca.solvers.formulate import Model, formulate
+    from mio_cca.solvers.interface import Solver
+    from mio_cca.solvers.registry import register_solver
     from mio_cca.solvers.solve import solve
+    from mio_cca.stats.nearest import nearest_correlation
     from mio_cca.stats.simulation import Simulation, simulate
+    from mio_cca.study.batch.rows import Study
+    from mio_cca.study.batch.runner import load_study, run_study
     from mio_cca.study.bootstrap import bootstrap
     from mio_cca.study.certify import certify
     from mio_cca.study.compare import compare
@@ -45,6 +58,10 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "CCAMM",
+    "PMD",
+    "SAR",
+    "CanonicalRidge",
     "Certificate",
     "CrossValidation",
     "DataWarning",
@@ -52,17 +69,22 @@ __all__ = [
     "Interrupted",
     "InvalidCertificate",
     "Model",
+    "Parkhomenko",
     "PermutationTest",
     "Problem",
     "Result",
     "Simulation",
     "SolutionPath",
+    "Solver",
     "SolverError",
+    "SpanCCA",
     "SparseCCA",
     "SparsePCA",
     "SparseSDR",
     "Status",
+    "Study",
     "Verification",
+    "Waaijenborg",
     "best_supports",
     "bootstrap",
     "certify",
@@ -73,8 +95,10 @@ __all__ = [
     "list_datasets",
     "load_dataset",
     "load_result",
+    "load_study",
     "m_hat",
     "m_per_variable",
+    "nearest_correlation",
     "permutation_test",
     "plot_bounds",
     "plot_circle",
@@ -83,6 +107,8 @@ __all__ = [
     "plot_scores",
     "plot_weights",
     "read_tables",
+    "register_solver",
+    "run_study",
     "save_result",
     "simulate",
     "solve",
@@ -90,24 +116,34 @@ __all__ = [
     "solve_path",
     "verify",
     "write_report",
+    "write_study_report",
 ]
 
 # Imported on first use, so that `import mio_cca` and `mio-cca --help` stay quick.
 _HOMES = {
+    "CCAMM": "estimators.ccamm",
+    "CanonicalRidge": "estimators.ridge",
     "Certificate": "core.certificate",
     "CrossValidation": "study.validation",
     "InvalidCertificate": "certificate.checker",
     "Model": "solvers.formulate",
+    "PMD": "estimators.pmd",
+    "Parkhomenko": "estimators.parkhomenko",
     "PermutationTest": "study.permutation",
     "Problem": "core.problem",
     "Result": "core.result",
+    "SAR": "estimators.sar",
     "Simulation": "stats.simulation",
     "SolutionPath": "study.path",
+    "Solver": "solvers.interface",
+    "SpanCCA": "estimators.spancca",
     "SparseCCA": "estimators.cca",
     "SparsePCA": "estimators.pca",
     "SparseSDR": "estimators.sdr",
     "Status": "core.result",
+    "Study": "study.batch.rows",
     "Verification": "certificate.checker",
+    "Waaijenborg": "estimators.waaijenborg",
     "best_supports": "study.ranking",
     "bootstrap": "study.bootstrap",
     "certify": "study.certify",
@@ -118,8 +154,10 @@ _HOMES = {
     "list_datasets": "data.catalogue",
     "load_dataset": "data.catalogue",
     "load_result": "core.storing",
+    "load_study": "study.batch.runner",
     "m_hat": "formulations.constants",
     "m_per_variable": "formulations.constants",
+    "nearest_correlation": "stats.nearest",
     "permutation_test": "study.permutation",
     "plot_bounds": "report.plots",
     "plot_circle": "report.plots",
@@ -128,6 +166,8 @@ _HOMES = {
     "plot_scores": "report.plots",
     "plot_weights": "report.plots",
     "read_tables": "data.files",
+    "register_solver": "solvers.registry",
+    "run_study": "study.batch.runner",
     "save_result": "core.storing",
     "simulate": "stats.simulation",
     "solve": "solvers.solve",
@@ -135,6 +175,7 @@ _HOMES = {
     "solve_path": "study.path",
     "verify": "study.verify",
     "write_report": "report.page",
+    "write_study_report": "report.study",
 }
 
 

@@ -21,7 +21,7 @@ class Solver(ABC):
     """Proposes supports and perhaps proves bounds. It never reports a value of its own."""
 
     name: str
-    summary: str
+    summary: str = ""
     exact: bool = False  # Whether, given time, it closes the gap.
     gives_bound: bool = False
     bounds_root: bool = False  # Whether it computes the root bound itself, if it needs one.

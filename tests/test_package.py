@@ -44,6 +44,7 @@ def test_listing_solvers_imports_no_heavy_library():
 def test_the_examples_of_each_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setattr("mio_cca.solvers.registry._added", {})
     names = {"__name__": "__main__"}
     for example in EXAMPLE.findall(page.read_text()):
         exec(compile(example, str(page), "exec"), names)

@@ -45,6 +45,8 @@ TITLES = {
     "sdr": "sparse dimension reduction", "sgep": "a sparse generalized eigenvalue problem",
 }  # fmt: skip
 
+DESCRIBED = ("kind", "covariance", "component", "ridge", "floor_ridge")
+
 Arrays = dict[str, np.ndarray]
 
 
@@ -64,6 +66,7 @@ class Verification:
     included: tuple[str, ...]
     component: int
     kind: str
+    covariance: str
     k: tuple[int, ...]
     sizes: tuple[int, ...]
     ridge: float
@@ -87,6 +90,8 @@ class Verification:
         ]
         if self.rival_value > self.value:
             lines.append(f"The choice {_listed(self.rival_selected)} reaches {self.rival_value!r}.")
+        if self.covariance != "pearson":
+            lines.append(f"The covariance is the robust estimate {self.covariance!r}.")
         if self.included:
             lines.append(f"Only choices that hold {list(self.included)} are counted.")
         if self.component > 1:
@@ -166,7 +171,7 @@ def check_form(c: Arrays, about: Any) -> None:
         kind, names, ridges = about["kind"], about["names"], [about["ridge"], about["floor_ridge"]]
         holds = kind in TITLES and len(sizes) == 1 + kind.endswith("cca") and len(names) == n
         holds &= names == list(map(str, names)) and min(ridges) >= 0
-        holds &= isinstance(about["component"], int)
+        holds &= isinstance(about["component"], int) and isinstance(about["covariance"], str)
         holds &= bool((np.diag(B) == 1 + ridges[0] + ridges[1]).all())
     except (KeyError, TypeError, OverflowError):
         holds = False
@@ -345,7 +350,7 @@ def check(c: Arrays, about: Any, data: tuple[np.ndarray, np.ndarray] | None = No
         found[f"{who}selected"] = tuple(tuple(about["names"][j] for j in view) for view in views)
         found[f"{who}value"] = min(claimed, *reached)
     found |= {name: tuple(c[name].tolist()) for name in ("k", "sizes")}
-    found |= {name: about[name] for name in ("kind", "component", "ridge", "floor_ridge")}
+    found |= {name: about[name] for name in DESCRIBED}
     found["included"] = tuple(about["names"][j] for j in c["forced"])
     return Verification(
         **found, bound=float(c["bound"]), nodes=len(c["tree"]), data_checked=data is not None
@@ -354,7 +359,11 @@ def check(c: Arrays, about: Any, data: tuple[np.ndarray, np.ndarray] | None = No
 
 def from_samples(c: Arrays, about: Any, paths: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
     """Form A and B from a plain CSV file per view: a header, then numbers, with rows in step."""
-    if about["kind"] not in ("cca", "diagonal-cca", "pca") or about["component"] > 1:
+    if (
+        about["kind"] in ("sdr", "sgep")
+        or about["component"] > 1
+        or about["covariance"] != "pearson"
+    ):
         raise ValueError("Only mio_cca.verify can form these matrices from data.")
     columns: list[tuple[str, np.ndarray]] = []
     sizes: list[int] = []

@@ -18,6 +18,7 @@ from mio_cca.cli.path import path
 from mio_cca.cli.resample import bootstrap, cross_validate, permute
 from mio_cca.cli.solve import solve
 from mio_cca.cli.solvers import solvers
+from mio_cca.cli.study import study
 from mio_cca.cli.verify import verify
 
 app = typer.Typer(
@@ -28,7 +29,7 @@ app = typer.Typer(
 )
 COMMANDS = (
     solve, apply, path, cross_validate, permute, bootstrap, certify, verify,
-    compare, export, explain, solvers, datasets,
+    compare, study, export, explain, solvers, datasets,
 )  # fmt: skip
 for function in COMMANDS:
     app.command()(command(function))

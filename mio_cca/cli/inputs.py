@@ -133,9 +133,9 @@ class Inputs(Reading):
         Option(metavar="R", help="Add this to the diagonal of B, on the correlation scale."),
     ] = None
     covariance: Annotated[
-        str,
+        str | None,
         Option(metavar="NAME", help="Against outliers: spearman, kendall, ogk or mrcd."),
-    ] = "pearson"
+    ] = None
     kernel: Annotated[
         str | None,
         Option(metavar="NAME", help="sir, save, pfc, phd-y, phd-r or dr. Implies --kind sdr."),
@@ -187,7 +187,6 @@ class Inputs(Reading):
                 "`mio-cca datasets` lists the others."
             )
         from mio_cca.data.problems import read_problem
-        from mio_cca.data.robust import read_robust_problem
 
         common: dict[str, Any] = {
             "kind": str(self.kind or (Kind.SDR if reduces else Kind.CCA)),
@@ -197,9 +196,8 @@ class Inputs(Reading):
             "ridge": self.ridge or 0.0,
             "how": self._options(),
             "tell": tell,
+            "covariance": self.covariance or "pearson",
         }
-        if self.covariance != "pearson":
-            return read_robust_problem(self.files, k, self.covariance, **common)
         slices = 5 if self.slices is None else self.slices
         return read_problem(self.files, k, kernel=self.kernel or "sir", slices=slices, **common)
 
@@ -224,7 +222,9 @@ class Inputs(Reading):
                 f"--dataset {name} is a complete {entry.kind} problem. "
                 f"Leave out {' and '.join(given)}, or else --dataset."
             )
-        problem = load_dataset(name, k, ridge=self.ridge or 0.0, covariance=self.covariance)
+        problem = load_dataset(
+            name, k, ridge=self.ridge or 0.0, covariance=self.covariance or "pearson"
+        )
         rows = "; training rows only" * entry.holds_out
         tell(f"Read {name}: {entry.description}{rows}. Data: {entry.source.credit}")
         return problem

@@ -20,7 +20,8 @@ def verify(
 ) -> None:
     """Check a certificate, and print what it proves.
 
-    Name the data too, to confirm that it is about them. It supplies -k, --kind and --ridge.
+    Name the data too, to confirm that it is about them. It supplies -k, --kind, --ridge and
+    --covariance.
 
     For example: mio-cca verify proof.npz genes.csv lipids.csv
     """
@@ -41,6 +42,7 @@ def verify(
                 inputs,
                 k=inputs.k or ",".join(map(str, arrays["k"])),
                 kind=inputs.kind or (None if inputs.dataset else Kind(about["kind"])),
+                covariance=inputs.covariance or about["covariance"],
                 ridge=about["ridge"] if inputs.ridge is None else inputs.ridge,
             )
             problem = inputs.load()

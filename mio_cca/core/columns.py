@@ -125,6 +125,7 @@ def about(problem: Problem) -> dict[str, Any]:
     views = problem._views
     return {
         **{name: getattr(problem, name) for name in names},
+        "covariance": problem.covariance,
         "means": tuple(view.mean.copy() for view in views if view.mean is not None) or None,
         "levels": tuple(dict(view.levels) for view in views),
     }

@@ -9,6 +9,7 @@ from mio_cca.data.options import DEFAULTS, ReadOptions
 from mio_cca.data.picking import pick_columns, refuse_overlap
 from mio_cca.data.samples import Names, read_one_file, read_two_files, read_with_response
 from mio_cca.errors import InputError, first_few
+from mio_cca.stats.covariance import check_method
 
 Sparsity = int | tuple[int, ...]
 
@@ -22,6 +23,7 @@ def read_problem(
     y: Names = None,
     matrix: bool = False,
     ridge: float = 0.0,
+    covariance: str = "pearson",
     kernel: str = "sir",
     slices: int = 5,
     how: ReadOptions = DEFAULTS,
@@ -41,12 +43,19 @@ def read_problem(
         raise InputError("--kind pca takes one file. For two matrices A and B use --kind sgep.")
     if (matrix or kind == "sgep") and (how.missing, how.text) != ("refuse", "refuse"):
         raise InputError("--missing and --text apply to samples, not to a matrix. Leave them out.")
+    check_method(covariance)
+    if covariance != "pearson" and (matrix or kind in ("sdr", "sgep")):
+        given = "--matrix" if matrix else f"--kind {kind}"
+        raise InputError(
+            f"--covariance {covariance} is for samples in CCA, diagonal CCA and PCA, and does not "
+            f"go with {given}. Leave one out."
+        )
 
     sheets = how.sheet_of_each(paths)
     if kind == "sgep" or (kind == "pca" and matrix):
         return _pencil(paths, sheets, k, x, ridge, tell)
     if kind == "pca":
-        return Problem.pca(read_one_file(paths[0], [x], tell, how)[0], k)
+        return Problem.pca(read_one_file(paths[0], [x], tell, how)[0], k, covariance=covariance)
     if matrix:
         return _joint_covariance(paths, sheets[0], k, kind, x, y, ridge, tell)
     if kind == "sdr":
@@ -56,7 +65,9 @@ def read_problem(
         X, Y = read_two_files(paths, [x, y], tell, how)
     else:
         X, Y = read_one_file(paths[0], _two_views(paths[0], x, y), tell, how)
-    return Problem.cca(X, Y, k, ridge=ridge) if kind == "cca" else Problem.diagonal_cca(X, Y, k)
+    if kind == "cca":
+        return Problem.cca(X, Y, k, ridge, covariance)
+    return Problem.diagonal_cca(X, Y, k, covariance)
 
 
 def _two_views(path: Path, x: Names, y: Names) -> tuple[Sequence[str], Sequence[str]]:

@@ -82,7 +82,8 @@ class Waaijenborg(StandardizedEstimator):
 
     def _fit_weights(self, X: pd.DataFrame, Y: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         weights = super()._fit_weights(X, Y)
-        found, deflated = vars(self).pop("_found"), []
+        found, deflated = self._found, []
+        del self._found
         for view, (frame, final) in enumerate(zip((X, Y), weights, strict=True)):
             varies, sparse = standardize(frame.to_numpy()).sd > 0, np.zeros_like(final)
             for j, component in enumerate(found):

@@ -51,8 +51,6 @@ def compare(
     status `error` and the reason in `notes`; the others still run. A bound that another
     solver's support beats gets the status `refuted`.
     """
-    import pandas as pd
-
     results = compare_results(
         problem,
         solvers,
@@ -63,6 +61,12 @@ def compare(
         seed=seed,
         progress=progress,
     )
+    return as_table(results)
+
+
+def as_table(results: Sequence[Result]) -> "pd.DataFrame":
+    import pandas as pd
+
     table = pd.DataFrame({name: [getattr(row, name) for row in results] for name in COLUMNS})
     table["status"] = [str(row.status) for row in results]
     table["notes"] = [" ".join(row.notes) for row in results]

@@ -33,13 +33,7 @@ def solve_components(
     limit and the criterion picks below it. The other arguments are those of `solve`, and its
     limits apply to each solve.
     """
-    from mio_cca.core.deflation import check_method
-
-    check_problem(problem)
-    check_method(problem, deflation)
-    sizes = _sizes(problem, n_components, ks)
-    if criterion is not None:
-        check_criterion(problem, criterion)
+    sizes = check_sequence(problem, n_components, ks, deflation, criterion)
     if len(sizes) > 1 and deflation == "watanabe" and not problem.ridge:
         find_solver(solver).check_singular(
             "The deflation 'watanabe' makes B singular", "Use the deflation 'yan-chen', or set"
@@ -57,7 +51,20 @@ def solve_components(
     return results
 
 
-def _sizes(problem: Problem, count: int | None, ks: Sequence[Sparsity] | None) -> list[Any]:
+def check_sequence(
+    problem: Problem,
+    count: int | None,
+    ks: Sequence[Sparsity] | None = None,
+    deflation: str = "yan-chen",
+    criterion: str | None = None,
+) -> list[Any]:
+    """Refuse a request that cannot be met, and return each component's k."""
+    from mio_cca.core.deflation import check_method
+
+    check_problem(problem)
+    check_method(problem, deflation)
+    if criterion is not None:
+        check_criterion(problem, criterion)
     if ks is not None and not isinstance(ks, Sequence):
         raise InputError("ks must list a k for each component, such as [3, 4] or [(3, 3), (2, 2)].")
     count = whole_number(len(ks or "1") if count is None else count, "n_components", least=1)

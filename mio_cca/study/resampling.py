@@ -1,6 +1,5 @@
 """Posing a problem again on other rows, many times over and in parallel."""
 
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,6 +11,7 @@ from mio_cca.core.inputs import warn, whole_number
 from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result, Status
 from mio_cca.errors import DataWarning, InputError, Interrupted, first_few
+from mio_cca.study.bar import counting
 
 T = TypeVar("T")
 CHUNKS_PER_JOB = 25  # Each chunk carries a copy of the problem to its process.
@@ -88,20 +88,15 @@ def each(
 ) -> list[T]:
     """Return task(item) for every item, in order, from `jobs` processes; -1 is one per core."""
     from joblib import Parallel, cpu_count, delayed
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
 
     jobs = cpu_count() if jobs == -1 else whole_number(jobs, "jobs", least=1)
     size = 1 if jobs == 1 else max(1, len(items) // (CHUNKS_PER_JOB * jobs))
     chunks = [items[start : start + size] for start in range(0, len(items), size)]
-    shown = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
     done: list[T] = []
-    with Progress(*columns, console=Console(stderr=True), disable=not shown) as bar:
-        line = bar.add_task(label, total=len(items))
+    with counting(label, len(items), progress) as advance:
         for part in Parallel(jobs, return_as="generator")(delayed(_run)(task, c) for c in chunks):
             done += part
-            bar.update(line, completed=len(done))
+            advance(len(part))
     return done
 
 

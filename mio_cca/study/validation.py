@@ -13,6 +13,7 @@ from mio_cca.core.result import Result
 from mio_cca.errors import InputError
 from mio_cca.solvers.registry import DEFAULT
 from mio_cca.solvers.solve import make_job
+from mio_cca.stats.covariance import scatter
 from mio_cca.stats.standardize import standardize
 from mio_cca.study import resampling
 from mio_cca.study.path import SolutionPath, sizes_up_to, solve_path
@@ -20,7 +21,7 @@ from mio_cca.study.path import SolutionPath, sizes_up_to, solve_path
 if TYPE_CHECKING:
     import pandas as pd
 
-LEAST_PER_FOLD = 3  # Two points always correlate perfectly.
+LEAST_PER_FOLD = 4  # What a robust correlation needs; two points always correlate perfectly.
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,25 +128,32 @@ def _fold(
     part = resampling.on_rows(problem, training)
     results = solve_path(part, ks, solver, progress=False, **options).results
     tables = [table[test] for table in resampling.centred_views(problem)]
-    scores = [_held_out(problem, result, tables, test) for result in results]
+    response = problem._samples.response if problem._samples else None
+    response = None if response is None else response[test]
+    scores = [held_out(problem, result.weights, tables, response) for result in results]
     stopped = sum(map(resampling.was_stopped, results))
     return scores, resampling.newly_constant(problem, part), stopped
 
 
-def _held_out(problem: Problem, result: Result, tables: list[np.ndarray], rows: Any) -> float:
+def held_out(problem: Problem, weights: Any, tables: list[np.ndarray], response: Any) -> float:
     """Return the scores' correlation, or the score's variance, or its share that y explains."""
     assert problem._samples is not None
-    variates = np.column_stack([t @ w for t, w in zip(tables, result.weights, strict=True)])
+    variates = np.column_stack([t @ w for t, w in zip(tables, weights, strict=True)])
     scores, _, sd = standardize(variates)
+    if problem.covariance != "pearson" and sd.all():  # Outliers among these must not choose k.
+        _, scale, R = scatter(variates, "spearman")
+        return float(scale[0] ** 2 if problem.kind == "pca" else R[0, 1])
     if problem.kind == "pca" or not sd.all():
         return float(sd.min() ** 2)
-    if problem._samples.response is None:
+    if response is None:
         return float(scores[:, 0] @ scores[:, 1] / (len(scores) - 1))
     from mio_cca.stats.sdr import kernel_factor
 
     kernel, slices = (problem._samples.options[name] for name in ("kernel", "slices"))
     try:
-        factor = kernel_factor(scores, problem._samples.response[rows], kernel, slices)
+        factor = kernel_factor(scores, response, kernel, slices)
     except InputError as error:
-        raise InputError(f"In a fold of {len(rows)} samples: {error} Or use fewer folds.") from None
+        raise InputError(
+            f"Among {len(scores)} held-out samples: {error} Or hold out more."
+        ) from None
     return float(np.square(factor).sum())

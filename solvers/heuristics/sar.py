@@ -10,7 +10,7 @@ import numpy as np
 from mio_cca.core.pencil import ALWAYS_DENSE
 from mio_cca.solvers.heuristics.alternating import Alternating, Views
 from mio_cca.solvers.methods.alternation import alternate
-from mio_cca.solvers.methods.lasso import Knot, knots
+from mio_cca.solvers.methods.lasso import Knot, compile_kernels, knots
 from mio_cca.solvers.methods.ridge import RidgeCCA, Spectrum
 from mio_cca.solvers.methods.sar import BIC, angle, remembered, standardized
 from mio_cca.solvers.run import Run
@@ -31,6 +31,10 @@ class Sar(Alternating):
     name = "sar"
     summary = "Wilms and Croux's alternating lassos, then CCA on the variables they select"
     Settings = SarSettings
+
+    def prepare(self) -> None:
+        super().prepare()
+        compile_kernels()
 
     def search(self, run: Run) -> None:
         run.route = "alternating lassos from the canonical ridge"

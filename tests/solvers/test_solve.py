@@ -67,3 +67,20 @@ def test_only_the_first_call_says_that_it_compiles(tmp_path):
     )
     assert first.stderr.count(b"compiling") == 1
     assert second.stderr == first.stdout == b""
+
+
+def test_another_package_adds_a_solver_by_an_entry_point(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import mio_cca as mc\n"
+        "class First(mc.Solver):\n"
+        "    name = 'first'\n"
+        "    def search(self, run): run.offer([view.start for view in run.pencil.views])\n"
+    )
+    (info := tmp_path / "mine-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Name: mine\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[mio_cca.solvers]\nbad = no:Such\nfirst = mine:First\n")
+    program = "import mio_cca as mc; print(mc.solve(mc.Problem.sgep([[2.0]], k=1), 'first').value)"
+    run = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (run.stdout, "'bad'" in run.stderr) == ("2.0\n", True)

@@ -35,6 +35,12 @@ def test_cross_validation_finds_a_planted_size():
     assert mc.cross_validate(mc.Problem.sdr(data.X, data.Y, 5)).k == (3,)
 
 
+def test_outliers_among_the_held_out_rows_do_not_hide_a_robust_fit():
+    X, Y = planted(0)
+    X[::20, 0], Y[::20, 0] = 100, -100
+    assert mc.cross_validate(mc.Problem.cca(X, Y, 3, covariance="ogk"), [3]).mean[0] > 0.5
+
+
 def test_the_one_standard_error_rule():
     path = mc.solve_path(random_case("cca", 0, k=3).problem)
     scores = np.array([[0.5, 0.5, 0.5, 0.5], [0.65] * 4, [0.6, 0.8, 0.6, 0.8]])
@@ -108,5 +114,5 @@ def test_what_cannot_be_resampled_is_refused():
             function(random_case("sgep", 0).problem)
         with pytest.raises(mc.InputError, match="first component"):
             function(problem.deflate(mc.solve(problem)))
-    with pytest.raises(mc.InputError, match="at most 13"):
+    with pytest.raises(mc.InputError, match="at most 10"):
         mc.cross_validate(problem, folds=40)
