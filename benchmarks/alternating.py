@@ -5,7 +5,7 @@ cca-zoo is no dependency of this project. Put it in a folder of its own:
     pip install --no-deps --target /tmp/cca-zoo cca-zoo==4.0.1 tensorly
     PYTHONPATH=/tmp/cca-zoo python benchmarks/alternating.py
 
-Both get the same standardised arrays, one pair, at most 500 rounds and a tolerance of 1e-6. PMD has
+Both get the same standardised arrays, one pair, one cap on rounds and a tolerance of 1e-6. PMD has
 the same L1 bounds. SAR has cca-zoo's start, its form of BIC and the whole lasso path. The last
 column correlates the two packages' scores of X, to show whether they found the same pair.
 """
@@ -26,7 +26,6 @@ from threadpoolctl import threadpool_limits
 
 import mio_cca as mc
 
-STOP = {"max_iter": 500, "tol": 1e-6}
 DESIGNS = ["uncorrelated", "correlated", "high-dimensional", "overparametrised"]
 
 
@@ -55,17 +54,19 @@ def cpu_seconds(fit: Callable[[], Any]) -> float:
     return time.process_time() - began
 
 
-def measure(method: str, X: np.ndarray, Y: np.ndarray, seconds: float) -> list[str]:
+def measure(method: str, X: np.ndarray, Y: np.ndarray, seconds: float, cap: int) -> list[str]:
     from cca_zoo import sparse
 
+    stop = {"max_iter": cap, "tol": 1e-6}
     if method == "PMD":
         bound = max(0.2, 1.5 / X.shape[1] ** 0.5)  # cca-zoo needs an L1 bound above 1.
-        ours, theirs = mc.PMD(bound, **STOP), sparse.PMDCCA(l1_bound=bound, random_state=0, **STOP)
+        ours, theirs = mc.PMD(bound, **stop), sparse.PMDCCA(l1_bound=bound, random_state=0, **stop)
     else:
         # Its shrinkage of 0.5 weighs the correlations and the identity equally.
-        ours = mc.SAR(start_ridge=1, bic="log", max_steps=10**6, **STOP)
-        theirs = sparse.SAR(**STOP)
+        ours = mc.SAR(start_ridge=1, bic="log", max_steps=10**6, **stop)
+        theirs = sparse.SAR(**stop)
     fits = (lambda: ours.fit(X, Y), lambda: theirs.fit([X, Y]))
+    fits[0]()  # Loads our compiled kernels.
     times = [[cpu_seconds(fit) for fit in fits]]
     while np.sum(times) < seconds:
         times.append([cpu_seconds(fit) for fit in fits])
@@ -79,6 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=2, help="repeat a case for this long")
     parser.add_argument("--methods", default="PMD,SAR")
+    parser.add_argument("--rounds", type=int, default=50, help="the cap on rounds")
     options = parser.parse_args()
     if find_spec("cca_zoo") is None:
         sys.exit(__doc__)
@@ -88,7 +90,8 @@ def main() -> None:
             if method in options.methods.split(","):
                 X, Y = map(scale, views)
                 shape = f"{len(X)}, {X.shape[1]}, {Y.shape[1]}"
-                print_row([method, name, shape, *measure(method, X, Y, options.seconds)])
+                cells = measure(method, X, Y, options.seconds, options.rounds)
+                print_row([method, name, shape, *cells])
 
 
 if __name__ == "__main__":
