@@ -23,3 +23,8 @@ for row in rows:
     assert row["value"] <= optimum + 1e-12, row
     assert row["bound"] is None or row["bound"] >= optimum, row
 print(f"The installed wheel proves the optimum {optimum:.6f}.")
+
+Path("study.toml").write_text('solvers = ["eigen-bnb"]\n[[instance]]\ndataset = "wine"\nk = 2\n')
+subprocess.run([command[0], "study", "study.toml", "-o", "out"], check=True)
+assert ",optimal," in Path("out/results.csv").read_text()
+assert "eigen-bnb" in Path("out/report.html").read_text(encoding="utf-8")

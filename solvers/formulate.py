@@ -17,12 +17,12 @@ from mio_cca.errors import InputError
 from mio_cca.formulations import selection
 from mio_cca.formulations.instance import Instance
 from mio_cca.formulations.layers import cp, maximise, pyo
+from mio_cca.solvers.job import Job
 from mio_cca.solvers.mip import user_rules
 from mio_cca.solvers.mip.export import write_model
 from mio_cca.solvers.mip.menu import LAYERS, Recipe, find_formulation
 from mio_cca.solvers.mip.native import native_model
 from mio_cca.solvers.registry import find_solver
-from mio_cca.solvers.solve import Job
 
 
 def formulate(

@@ -7,7 +7,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mio_cca.cli.command import tell
-from mio_cca.cli.inputs import Inputs, Reading
+from mio_cca.cli.inputs import Inputs
+from mio_cca.cli.reading import Reading
 from mio_cca.errors import InputError
 
 

@@ -1,8 +1,7 @@
 """The options that name a problem. Every command that takes one declares `inputs: Inputs`."""
 
 import csv
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,13 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from mio_cca.cli.command import tell
-from mio_cca.errors import InputError, first_few
+from mio_cca.cli.reading import Missing, Reading, Text
+from mio_cca.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
 
     from mio_cca.core.problem import Problem
-    from mio_cca.data.options import Levels, ReadOptions
 
 
 class Kind(StrEnum):
@@ -25,80 +23,6 @@ class Kind(StrEnum):
     PCA = "pca"
     SDR = "sdr"
     SGEP = "sgep"
-
-
-class Missing(StrEnum):
-    REFUSE = "refuse"
-    DROP = "drop"
-    MEAN = "mean"
-    MEDIAN = "median"
-
-
-class Text(StrEnum):
-    REFUSE = "refuse"
-    DROP = "drop"
-    CODE = "code"
-
-
-def _reading(*flags: str, **settings: Any) -> Any:
-    return Option(*flags, rich_help_panel="Reading files", **settings)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """How to read files."""
-
-    transpose_x: Annotated[
-        bool, _reading("--transpose-x", help="The first file has a variable in each row.")
-    ] = False
-    transpose_y: Annotated[
-        bool, _reading("--transpose-y", help="The second file has a variable in each row.")
-    ] = False
-    sheet: Annotated[
-        list[str] | None,
-        _reading(metavar="NAME", help="The sheet of a workbook; once, or once for each file."),
-    ] = None
-    missing: Annotated[
-        Missing, _reading(help="Drop samples with missing cells, or fill in the mean or median.")
-    ] = Missing.REFUSE
-    text: Annotated[
-        Text, _reading(help="Drop columns of text, or code each level as a 0/1 column.")
-    ] = Text.REFUSE
-
-    def read_views(
-        self,
-        paths: Sequence[Path],
-        names: Sequence[Sequence[str]],
-        levels: "Levels | Sequence[Levels] | None" = None,
-    ) -> "list[pd.DataFrame]":
-        """Read the variables that a fit needs, from one file or from one for each view.
-
-        `levels` is the `attrs["levels"]` of the fitted frames, merged or one for each view.
-        """
-        from mio_cca.data.samples import read_one_file, read_two_files
-
-        if len(paths) not in (1, len(names)):
-            raise InputError(
-                f"Got {len(paths)} files ({first_few(paths)}) for a fit with {len(names)} "
-                "view(s). Give one file, or one for each view."
-            )
-        levels = levels or {}
-        each = [levels] * len(names) if isinstance(levels, Mapping) else levels
-        how = replace(self._options(), fit=each)
-        if len(paths) == 2:
-            return read_two_files(paths, names, tell, how)
-        return read_one_file(paths[0], names, tell, how)
-
-    def _options(self) -> "ReadOptions":
-        from mio_cca.data.options import ReadOptions
-
-        return ReadOptions(
-            transpose_x=self.transpose_x,
-            transpose_y=self.transpose_y,
-            sheets=self.sheet or (),
-            missing=str(self.missing),
-            text=str(self.text),
-        )
 
 
 @dataclass(frozen=True, kw_only=True)

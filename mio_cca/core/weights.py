@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mio_cca.core.columns import column_position
+from mio_cca.core.forcing import by_view
 from mio_cca.core.inputs import as_table
 from mio_cca.core.problem import Problem
 from mio_cca.core.view import View
@@ -15,6 +16,12 @@ from mio_cca.errors import InputError
 def to_columns(problem: Problem, weights: Any) -> list[np.ndarray]:
     """Return a weight for every column of each view, from vectors or from weights by name."""
     views = problem._views
+    if isinstance(weights, dict) and all(isinstance(name, str) for name in weights):
+        lists = by_view(problem, list(weights), "the weights")
+        return [
+            _one_view(view, {name: weights[name] for name in names} or np.zeros(len(view.names)))
+            for view, names in zip(views, lists, strict=True)
+        ]
     is_list = isinstance(weights, Sequence | np.ndarray) and not isinstance(weights, str)
     if len(views) == 1 and not (is_list and len(weights) == 1 and np.iterable(weights[0])):
         weights = [weights]

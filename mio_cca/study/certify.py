@@ -14,9 +14,9 @@ from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result
 from mio_cca.core.weights import own_value, to_columns
 from mio_cca.errors import InputError, Interrupted, SolverError
+from mio_cca.solvers.job import Job
 from mio_cca.solvers.recording import DEFAULT_MEGABYTES, most_nodes
 from mio_cca.solvers.registry import DEFAULT, find_solver
-from mio_cca.solvers.solve import Job
 
 CLEARLY_HIGHER = 1e-6
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result, Status
 from mio_cca.errors import InputError, Interrupted
-from mio_cca.solvers.solve import Job, make_job
+from mio_cca.solvers.job import Job
+from mio_cca.solvers.solve import make_job
 from mio_cca.study.claims import cross_check
 
 if TYPE_CHECKING:

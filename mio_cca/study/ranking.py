@@ -19,8 +19,9 @@ from mio_cca.core.inputs import whole_number
 from mio_cca.core.problem import Problem
 from mio_cca.core.result import Result, Status
 from mio_cca.errors import InputError, Interrupted
+from mio_cca.solvers.job import Job
 from mio_cca.solvers.registry import DEFAULT
-from mio_cca.solvers.solve import Job, make_job
+from mio_cca.solvers.solve import make_job
 
 
 @dataclass(frozen=True, eq=False)

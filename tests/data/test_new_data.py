@@ -2,7 +2,7 @@
 
 import pytest
 
-from mio_cca.cli.inputs import Missing, Reading
+from mio_cca.cli.reading import Missing, Reading
 from mio_cca.data.files import read_tables
 from mio_cca.errors import InputError
 

@@ -41,6 +41,7 @@ def test_weights_get_their_own_value_in_either_unit():
     for given in (
         {"weights": (a, 1e-200 * b[:, None])},
         {"weights": by_name},
+        {"weights": by_name[0] | dict(by_name[1])},
         {"standardized_weights": (a * X.std(0), b * Y.std(0))},
     ):
         certificate = mc.certify(CASE.problem, **given)

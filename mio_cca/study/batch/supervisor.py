@@ -43,7 +43,7 @@ class Channel:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self.errors,
-            env=os.environ | threads,
+            env=os.environ | threads | {"PYTHONPATH": os.pathsep.join(sys.path)},
             start_new_session=True,
         )
         self.events: queue.Queue[dict[str, Any]] = queue.Queue()

@@ -1,0 +1,192 @@
+"""Running one solver under its limits, and recomputing what it claims."""
+
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from mio_cca.core import certificate as certificates
+from mio_cca.core import rounding
+from mio_cca.core.columns import about, deflation_notes, in_user_terms
+from mio_cca.core.evaluate import best_smallest_support, evaluate, first_of_twins
+from mio_cca.core.options import Limits
+from mio_cca.core.problem import Problem
+from mio_cca.core.result import Result, Status
+from mio_cca.core.rules import Rules
+from mio_cca.errors import InputError, Interrupted
+from mio_cca.solvers.interface import ROOT_BOUND, Solver
+from mio_cca.solvers.progress import shown
+from mio_cca.solvers.recording import Recorder
+from mio_cca.solvers.registry import DEFAULT, all_solvers
+from mio_cca.solvers.run import Run, Stop
+
+_thread_pools: dict[str, ThreadpoolController] = {}
+
+
+@dataclass(frozen=True)
+class Job:
+    """A checked request for one solver."""
+
+    problem: Problem
+    solver: Solver
+    limits: Limits
+    settings: Any
+    start: np.ndarray | None = None
+    rules: Rules | None = None
+    record: int | None = None  # The most nodes of a certificate, if one is wanted.
+    certifies_start: bool = False  # Whether it is about `start`, and not the best support.
+    cutoff: float | None = None  # Stop as soon as no support can exceed this.
+    decides: bool = False  # Whether also to stop as soon as a support reaches the cutoff.
+    label: str | None = None  # The solver's name with its options.
+
+    def carry_out(self, progress: bool | None) -> Result:
+        self._check_accepted()
+        run = Run(self.problem, self.limits, self.settings, self.start, self.rules)
+        if self.record is not None:
+            run.recorder = Recorder(self.problem, self.record)
+        if self.cutoff is not None:
+            run.cutoff, run.decides = self.cutoff, self.decides
+        status = Status.FEASIBLE
+        try:
+            with _noting_ctrl_c(run):
+                self.solver.prepare()
+                with self._thread_limit(), shown(run, self.solver.name, progress):
+                    run.restart_clock()
+                    self._begin(run)
+                    self.solver.search(run)
+        except Stop as stop:
+            status = stop.status
+        except KeyboardInterrupt:
+            run.interrupted = True
+        except Exception:
+            # Native code can turn Ctrl-C into an error of its own.
+            if not run.interrupted:
+                raise
+        result = self._result(run, Status.INTERRUPTED if run.interrupted else status)
+        if run.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def _check_accepted(self) -> None:
+        kind, solver = self.problem.kind, self.solver
+        if kind not in solver.kinds:
+            others = [s.name for s in all_solvers() if kind in s.kinds and "/" not in s.name]
+            raise InputError(
+                f"{solver.name} takes {' and '.join(solver.kinds)} problems, not {kind}. "
+                f"Use one of {', '.join(others)}."
+            )
+        if self.record is not None and not solver.certifies:
+            raise InputError(
+                f"{solver.name} writes no certificate. Use {DEFAULT}, or pass the support that "
+                f"{solver.name} finds to certify."
+            )
+        solver.check(self.problem, self.settings)
+
+    def _thread_limit(self) -> Any:
+        # Finding the pools takes milliseconds, and a solver's imports may bring new ones.
+        if self.solver.name not in _thread_pools:
+            _thread_pools[self.solver.name] = ThreadpoolController()
+        return _thread_pools[self.solver.name].limit(limits=self.limits.threads)
+
+    def _begin(self, run: Run) -> None:
+        if self.start is not None:
+            run.offer(self.start)
+            if self.certifies_start:
+                run.claimed = evaluate(run.pencil, self.start)
+        if run.recorder is not None:
+            run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
+            run.prove(run.recorder.proof.bound, ROOT_BOUND)
+        elif self.solver.gives_bound and not self.solver.bounds_root:
+            run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
+
+    def _result(self, run: Run, status: Status) -> Result:
+        if math.isinf(run.bound):
+            self._begin(run)  # Ctrl-C came before the search.
+        if math.isinf(run.bound) and self.solver.gives_bound:
+            run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
+        if run.rules is None:
+            _settle_support(run)
+        else:
+            run.notes.append("Only selections that keep the model's added constraints count.")
+        if run.pencil.floor_ridge:
+            run.notes.append(f"B is singular, so a ridge of {run.pencil.floor_ridge:g} was added.")
+        fields = about(self.problem)
+        if run.best is not None:
+            fields |= in_user_terms(self.problem, run.best) | {"value": run.value}
+            run.notes += deflation_notes(self.problem, fields["weights"])
+        if status is Status.INFEASIBLE:
+            run.trace.clear()
+            run.notes.append("No selection of 1 to k variables a view keeps every constraint.")
+        elif math.isfinite(run.bound):
+            fields |= {"bound": run.bound, "bound_source": run.bound_source}
+            fields["gap"] = None if run.best is None else run.gap
+            fields["bound_tolerance"] = run.bound_tolerance
+        if run.recorder is not None:
+            fields["certificate"] = _certificate(run, run.recorder)
+        return Result(
+            solver=self.label or self.solver.name,
+            status=Status.OPTIMAL if run.closed else status,
+            route=run.route,
+            nodes=run.nodes,
+            seconds=run.seconds,
+            trace=tuple(run.trace),
+            notes=tuple(run.notes),
+            details=run.details,
+            **fields,
+        )
+
+
+def _certificate(run: Run, recorder: Recorder) -> certificates.Certificate | None:
+    assert run.best is not None
+    proof, notes = recorder.proof, []
+    if math.isinf(proof.bound):
+        run.notes.append(
+            "There is no certificate, because no tree that fits one was finished and B is too "
+            "near singular for a proof without. Allow more time or size, or set a ridge."
+        )
+        return None
+    if recorder.overflowed:
+        notes.append(
+            f"The tree for the bound {run.bound:.9g} exceeds the certificate's size cap, so the "
+            f"certificate proves {proof.bound:.9g}. Raise certificate_mb (--certificate-mb)."
+        )
+    run.notes += notes
+    return certificates.build(run.problem, proof, run.claimed or run.best, run.best, tuple(notes))
+
+
+def _settle_support(run: Run) -> None:
+    """See that there is a support to report, and that it has the first of identical columns."""
+    if run.best is None:
+        run.offer(best_smallest_support(run.pencil))
+        what = "the best with one variable in each view"
+        what = "the least that holds the included variables" if len(run.pencil.forced) else what
+        run.notes.append(f"The solver stopped without a support, so this is {what}.")
+    assert run.best is not None
+    earliest = first_of_twins(run.pencil, run.best.support)
+    if not np.array_equal(earliest, run.best.support):
+        run.offer(earliest, replace=True)
+
+
+@contextmanager
+def _noting_ctrl_c(run: Run) -> Iterator[None]:
+    """Mark the run at Ctrl-C, because compilers and back ends may swallow the exception."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def note(*_: object) -> None:
+        run.interrupted = True
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
