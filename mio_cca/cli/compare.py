@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from mio_cca.cli.command import AsJson, print_json
+from mio_cca.cli.command import AsJson, print_json, tell
 from mio_cca.cli.inputs import Inputs, parse_list
 from mio_cca.cli.limits import Limits
+from mio_cca.cli.outputs import check_outputs
+from mio_cca.core import formats
 from mio_cca.errors import Interrupted
 
 if TYPE_CHECKING:
@@ -26,6 +29,9 @@ def compare(
         Option(metavar="A,B,C", help="Some of `mio-cca solvers`; a default set unless given."),
     ] = None,
     limits: Limits,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Write one self-contained HTML page.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Run several solvers on one problem, and tabulate what each proves.
@@ -37,15 +43,37 @@ def compare(
     names = parse_list(solvers, "--solvers")
     if limits.time_limit is None:
         limits = replace(limits, time_limit=_DEFAULT_SECONDS)
+    check_outputs(inputs, report)
     problem = inputs.load()
     from mio_cca.study.compare import compare_results
 
     try:
         results = compare_results(problem, names, **asdict(limits))
     except Interrupted as interrupted:
-        _print(problem, [result for result in interrupted.results if result is not None], as_json)
+        results = [result for result in interrupted.results if result is not None]
+        _print(problem, results, as_json)
+        _write(inputs, problem, results, limits, report)
         raise
     _print(problem, results, as_json)
+    _write(inputs, problem, results, limits, report)
+
+
+def _write(
+    inputs: Inputs,
+    problem: "Problem",
+    results: Sequence["Result"],
+    limits: Limits,
+    path: Path | None,
+) -> None:
+    if path is None:
+        return
+    from mio_cca.report.study import write_comparison_report
+    from mio_cca.study.compare import COMMON_GAP
+
+    source = inputs.dataset or " + ".join(Path(file).name for file in inputs.files or ())
+    used = replace(limits, gap=COMMON_GAP) if limits.gap is None else limits
+    write_comparison_report(results, f"{source}, k = {formats.k(problem.k)}", asdict(used), path)
+    tell(f"Wrote {path}")
 
 
 def _print(problem: "Problem", results: Sequence["Result"], as_json: bool) -> None:
