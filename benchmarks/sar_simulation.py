@@ -13,7 +13,7 @@ import mio_cca as mc
 METHODS = {
     "sar": lambda: mc.SAR(2),
     "sar-log": lambda: mc.SAR(2, bic="log"),
-    "sar-0.5": lambda: mc.SAR(2, start_ridge=0.5),
+    "sar-cv": lambda: mc.SAR(2, start_ridge=None),
     "pmd": lambda: mc.PMD(n_components=2),
     "parkhomenko": lambda: mc.Parkhomenko(n_components=2),
     "waaijenborg": lambda: mc.Waaijenborg(n_components=2),

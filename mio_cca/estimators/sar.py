@@ -19,8 +19,9 @@ class SAR(StandardizedEstimator):
     ----------
     n_components, max_components, grid, cv, random_state
         As in `CanonicalRidge`, which gives the start and, with "auto", the number of pairs.
-    start_ridge : float or (float, float), optional
-        The ridge of that start. By default it is tuned by cross-validation.
+    start_ridge : float, (float, float) or None
+        The ridge of that start. None tunes it by cross-validation, as the paper does, which
+        gives worse starts when the samples are few.
     bic : "rss" or "log"
         RSS + k log n for a response of unit variance, or the denser n log(RSS / n) + k log n.
     max_steps : int, optional
@@ -41,7 +42,7 @@ class SAR(StandardizedEstimator):
         n_components: int | str = 1,
         *,
         max_components: int = 5,
-        start_ridge: float | tuple[float, float] | None = None,
+        start_ridge: float | tuple[float, float] | None = 0.5,
         grid: Any = None,
         cv: int = 5,
         bic: str = "rss",

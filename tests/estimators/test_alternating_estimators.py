@@ -43,7 +43,7 @@ def assert_parallel(found, expected, atol=1e-6):
 @pytest.mark.parametrize(
     "estimator",
     [
-        mc.SAR(grid=[0.5], cv=2),
+        mc.SAR(start_ridge=None, grid=[0.5], cv=2),
         mc.CanonicalRidge(grid=[0.1, 1], cv=2),
         mc.PMD(grid=[0.7], n_permutations=2),
         mc.Parkhomenko(grid=[0, 0.2], cv=2),
@@ -132,7 +132,7 @@ def test_sar_is_as_accurate_as_published(design, published):
     runs = []
     for seed in range(60):
         data = mc.simulate(f"wilms-croux-{design}", seed=seed)
-        scores = data.score(mc.SAR(2, start_ridge=0.5).fit(data.X, data.Y))
+        scores = data.score(mc.SAR(2).fit(data.X, data.Y))
         runs.append([scores[name] for name in ("angle_x", "angle_y", "tpr_x", "tnr_x")])
     excess, error = np.mean(runs, axis=0) - published, np.std(runs, axis=0) / np.sqrt(len(runs))
     assert (excess[:2] <= 3 * error[:2]).all()
@@ -180,9 +180,10 @@ def test_waaijenborg_tunes_away_the_penalty_that_overfits():
 @each_kind
 def test_units_and_constant_columns_change_nothing(kind):
     X, Y = planted()
-    plain = kind().fit(X, Y)
+    cheap = {"n_permutations": 3} if kind is mc.PMD else {}
+    plain = kind(**cheap).fit(X, Y)
     moved = np.insert(X * np.logspace(-100, 100, 8), 1, 7.0, axis=1)
-    padded = kind().fit(moved, Y + 1e3)
+    padded = kind(**cheap).fit(moved, Y + 1e3)
     assert padded.x_weights_[1, 0] == 0
     assert_allclose(padded.transform(moved), plain.transform(X), atol=1e-6)
     assert plain.correlation_[0] > 0.75
