@@ -10,7 +10,7 @@ import pandas as pd
 
 from mio_cca.core.inputs import nonnegative, whole_number
 from mio_cca.errors import InputError
-from mio_cca.estimators.solving import _seed
+from mio_cca.estimators.solving import as_seed
 from mio_cca.estimators.two_view import TwoViewEstimator
 from mio_cca.solvers.methods.alternation import Pair, correlation, split
 from mio_cca.stats.standardize import standardize
@@ -32,7 +32,7 @@ class StandardizedEstimator(TwoViewEstimator):
             if not view.sd.any():
                 raise InputError(f"Every column of {label} is constant; give one that varies.")
         first, second = (v.scores if v.sd.all() else v.scores[:, v.sd > 0] for v in views)
-        pairs = self._pairs(first, second, np.random.default_rng(_seed(self.random_state)))
+        pairs = self._pairs(first, second, np.random.default_rng(as_seed(self.random_state)))
         for done, pair in enumerate(pairs):
             if not (pair.u.any() and pair.v.any()):
                 remedy = f"Set n_components to {done}" if done else "Use other columns"

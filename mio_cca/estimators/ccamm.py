@@ -10,7 +10,7 @@ from mio_cca.core.inputs import as_table, nonnegative, whole_number
 from mio_cca.core.pencil import MAX_DENSE
 from mio_cca.core.problem import Problem
 from mio_cca.errors import InputError
-from mio_cca.estimators.solving import _seed
+from mio_cca.estimators.solving import as_seed
 from mio_cca.estimators.tables import Columns
 from mio_cca.estimators.two_view import TwoViewEstimator
 from mio_cca.stats.covariance import scatter
@@ -127,7 +127,7 @@ class CCAMM(TwoViewEstimator):
         )
         starts = whole_number(self.tuning_starts, "tuning_starts", least=2)
         steps = whole_number(self.tuning_steps, "tuning_steps", least=0)
-        rng = np.random.default_rng(_seed(self.random_state))
+        rng = np.random.default_rng(as_seed(self.random_state))
         with announcing_compilation():
             compile_kernels()
 

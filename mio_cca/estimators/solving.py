@@ -38,7 +38,9 @@ class SolvesComponents:
         if given["include"] is not None or given["exclude"] is not None:
             problem = problem.force(given["include"], given["exclude"])
         passed = {name: given[name] for name in PASSED_ON if name in given}
-        results = solve_components(problem, seed=_seed(given["random_state"]), **passed, **options)
+        results = solve_components(
+            problem, seed=as_seed(given["random_state"]), **passed, **options
+        )
         self.results_ = results
         self.status_ = np.array([str(result.status) for result in results])
         self.value_ = np.array([result.value for result in results], dtype=float)
@@ -80,7 +82,7 @@ def _solver_options(given: dict[str, Any]) -> Mapping[str, Any]:
     return options
 
 
-def _seed(random_state: Any) -> int:
+def as_seed(random_state: Any) -> int:
     if isinstance(random_state, Integral) and 0 <= int(random_state) < 2**31:
         return int(random_state)
     try:

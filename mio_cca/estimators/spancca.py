@@ -7,7 +7,7 @@ import pandas as pd
 
 from mio_cca.core.inputs import sparsity, whole_number
 from mio_cca.errors import InputError
-from mio_cca.estimators.solving import _seed, check_flag
+from mio_cca.estimators.solving import as_seed, check_flag
 from mio_cca.estimators.two_view import TwoViewEstimator
 from mio_cca.solvers.methods import spancca
 from mio_cca.solvers.methods.projections import Custom, Projection, Sparse
@@ -70,7 +70,7 @@ class SpanCCA(TwoViewEstimator):
             spancca.factor_of_samples(x.scores, y.scores, rank),
             [(self._set(0, k[0], labels[0]), self._set(1, k[1], labels[1])) for k in ks],
             rounds,
-            np.random.default_rng(_seed(self.random_state)),
+            np.random.default_rng(as_seed(self.random_state)),
             threads,
         )
         rows = [
