@@ -181,3 +181,9 @@ def test_compare_writes_its_report_after_ctrl_c(tmp_path, monkeypatch):
     assert "<h1>d.csv, k = 1</h1>" in page
     assert "it was interrupted" in page
     assert "0 of 1" not in page
+
+
+@pytest.mark.parametrize(("nodes", "kind"), [(None, "relaxation"), (50, "exact")])
+def test_a_labelled_solver_that_leaves_a_gap_is_exact_if_it_branched(nodes, kind):
+    tables, _ = tables_of(run("mine", "p", status="feasible", bound=3.0, nodes=nodes))
+    assert tables["summary"].rows[0][1] == kind

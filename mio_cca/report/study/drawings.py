@@ -27,6 +27,7 @@ class Drawing:
     title: str
     caption: str
     plot: Callable[..., Any]  # Takes ax.
+    instance: str = ""  # Drawn above the plot, since a PDF has no caption.
 
 
 def profile(panel: runs.Panel, suffix: str) -> list[Drawing]:
@@ -95,7 +96,8 @@ def bounds(rows: Sequence[Row]) -> list[Drawing]:
             for row in shown
         ]
         plot = partial(plot_bounds, results)
-        drawings.append(Drawing(f"bounds-{place}", "Bounds over time", caption, plot))
+        instance = case[0].instance
+        drawings.append(Drawing(f"bounds-{place}", "Bounds over time", caption, plot, instance))
     return drawings
 
 
@@ -113,14 +115,14 @@ def held_out(rows: Sequence[Row]) -> list[Drawing]:
         if len(tested) > MOST_FIGURES:
             caption += f" Instance {place} of {len(tested):,}; the table has all."
         plot = partial(_plot_held_out, own)
-        drawings.append(Drawing(f"held-out-{place}", "Held-out value", caption, plot))
+        drawings.append(Drawing(f"held-out-{place}", "Held-out value", caption, plot, instance))
     return drawings
 
 
 def _plot_held_out(rows: Sequence[Row], ax: "Axes") -> None:
     groups = runs.grouped(rows, runs.solver_of)
     names = [f"{canvas.name(name)} ({len(own):,})" for name, own in groups.items()]
-    canvas.prepare(ax, 0.9 + 0.2 * len(names), canvas.widest(names) + 3)
+    canvas.prepare(ax, 1.2 + 0.2 * len(names), canvas.widest(names) + 3)
     means, errors = np.array([listings.estimate(own, "held_out") for own in groups.values()]).T
     places = range(len(names))
     ax.errorbar(means, places, xerr=np.nan_to_num(errors), fmt="o", color=canvas.COLOURS[0], ms=4)

@@ -69,8 +69,8 @@ def instances(rows: Sequence[Row], roles: dict[str, str]) -> Table:
                 ", ".join(f"{n:,} {end}" if len(own) > 1 else end for end, n in ends.items()),
                 _solved(own, roles[name]),
                 _mean([row.result.value for row in own], formats.value),
-                _mean([result and result.bound for result in standing], formats.bound),
-                _mean([result and result.gap for result in standing], formats.gap),
+                _mean([r.bound if r else None for r in standing], formats.bound),
+                _mean([r.gap if r else None for r in standing], formats.gap),
                 _mean([row.result.nodes for row in own], lambda n: formats.count(round(n))),
                 _mean([row.seconds for row in own], formats.seconds),
             ]

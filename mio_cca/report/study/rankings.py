@@ -46,7 +46,8 @@ def exact_table(panel: Panel, suffix: str) -> Table:
     )
     header = ["solver", "solved", "seconds", "nodes", "nodes, solved by all", "integral"]
     rows = [cells for *_, cells in sorted(ranked)]
-    return Table(f"exact{suffix}", "Exact solvers", caption, header, rows, 1, panel.coverage)
+    title = f"Exact solvers: {len(panel.solvers):,} on {_cases(len(panel.cases))}"
+    return Table(f"exact{suffix}", title, caption, header, rows, 1, panel.coverage)
 
 
 def heuristic_table(panel: Panel, best: dict[str, float], suffix: str) -> Table:
@@ -72,12 +73,12 @@ def heuristic_table(panel: Panel, best: dict[str, float], suffix: str) -> Table:
         f"On the {_cases(len(panel.cases))} that every solver listed ran. Best counts the runs "
         f"within a relative {SAME_VALUE:g} of the best value that any solver found. A gap is "
         "(best bound - value) / |value|, to the least bound that stands, and so overstates the "
-        f"loss where nobody solved the problem. Gaps cover the {_cases(len(measured))} with a "
+        f"loss by what that bound leaves open. Gaps cover the {_cases(len(measured))} with a "
         "bound and a value from every solver listed. Seconds are a shifted geometric mean, with "
         "failed runs at the time limit."
     )
     header = ["solver", "best", "mean gap", "worst gap", "seconds"]
-    title = "Heuristics and relaxations"
+    title = f"Heuristics and relaxations: {len(rows):,} on {_cases(len(panel.cases))}"
     return Table(f"heuristics{suffix}", title, caption, header, rows, 1, panel.coverage)
 
 

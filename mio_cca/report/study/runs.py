@@ -76,9 +76,9 @@ def _role(label: str, rows: Sequence[Row]) -> str:
     except InputError:
         solver = None
     if bounded:
-        # An exact solver ends with a closed gap or at a limit, never merely with a support.
-        ends = {result.status for result in bounded}
-        return RELAXATION if Status.FEASIBLE in ends else EXACT
+        # A relaxation leaves a gap without meeting a limit, and never branches.
+        gives_up = any(result.status is Status.FEASIBLE for result in bounded)
+        return RELAXATION if gives_up and all((r.nodes or 0) <= 1 for r in bounded) else EXACT
     if solver or any(r.value is not None for r in results):
         return HEURISTIC
     return ESTIMATOR if label.partition(":")[0] in ESTIMATORS else UNKNOWN

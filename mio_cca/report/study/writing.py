@@ -14,6 +14,7 @@ from mio_cca.core.saving import as_path, atomically
 from mio_cca.errors import InputError
 from mio_cca.report.figures import save_figure
 from mio_cca.report.html import inline_figure, write_page
+from mio_cca.report.plots import canvas
 from mio_cca.report.study import contents, runs
 from mio_cca.report.study.drawings import Drawing
 from mio_cca.report.study.markup import as_latex, as_markdown
@@ -122,6 +123,8 @@ def _draw(drawing: Drawing, figures: Path | None, ax: "Axes") -> None:
     from matplotlib import rc_context
 
     drawing.plot(ax=ax)
+    if drawing.instance:
+        ax.set_title(canvas.name(drawing.instance, 40), fontsize=canvas.POINTS, **canvas.PLAIN)
     if figures is not None:
         with rc_context({"pdf.fonttype": 42}):  # Many journals refuse Type 3 fonts.
             save_figure(ax.figure.figure, figures / f"{drawing.name}.pdf")
