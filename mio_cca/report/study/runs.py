@@ -60,8 +60,9 @@ def reason(row: Row) -> str:
 
 
 def roles(rows: Sequence[Row]) -> dict[str, str]:
-    """Say what kind of method each solver is, by its name if known, and else by its results."""
-    return {name: _role(name, own) for name, own in grouped(rows, solver_of).items()}
+    """Say what kind of method each solver is, as recorded, or else by its name and results."""
+    groups = grouped(rows, solver_of)
+    return {name: own[0].role or _role(name, own) for name, own in groups.items()}
 
 
 def _role(label: str, rows: Sequence[Row]) -> str:

@@ -29,6 +29,14 @@ def estimator_class(name: str) -> Any:
     return getattr(import_module("mio_cca"), name)
 
 
+def role_of(name: str | None) -> str:
+    """Say what kind of method a solver is. An estimator has no solver's name."""
+    if name is None:
+        return "estimator"
+    solver = find_solver(name)
+    return "exact" if solver.exact else "relaxation" if solver.gives_bound else "heuristic"
+
+
 def entrants(entries: list[Any], key: str) -> list[Entrant]:
     found = []
     for place, entry in enumerate(entries, start=1):

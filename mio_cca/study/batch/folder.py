@@ -12,6 +12,7 @@ import filelock
 from mio_cca.core.result import Result
 from mio_cca.core.saving import as_path, atomically
 from mio_cca.errors import InputError
+from mio_cca.study.batch.entrants import role_of
 from mio_cca.study.batch.rows import Row, Study
 from mio_cca.study.batch.spec import RunSpec
 
@@ -46,7 +47,7 @@ class Folder:
         names = ("id", "problem_id", "instance", "label", "replicate", "seed", "limits")
         listed = [{name: getattr(run, name) for name in names} for run in runs]
         for entry, run in zip(listed, runs, strict=True):
-            entry["is_single"] = not run.sequence
+            entry |= {"is_single": not run.sequence, "role": role_of(run.solver)}
         self._write(self.path / "study.json", {"title": title, "runs": listed})
         (self.path / "runs").mkdir(exist_ok=True)
 
@@ -77,6 +78,7 @@ class Folder:
                 seed=run["seed"],
                 limits=run["limits"],
                 is_single=run["is_single"],
+                role=run.get("role"),
                 result=results[0],
                 later=tuple(results[1:]),
                 environment=record.get("environment"),

@@ -24,6 +24,7 @@ class Row:
     replicate: int = 0
     seed: int = 0
     is_single: bool = True  # One solve at a given k, whose claims others can be held against.
+    role: str | None = None  # "exact", "relaxation", "heuristic" or "estimator", if known.
     later: tuple[Result, ...] = ()
     peak_mb: float | None = None
     measures: dict[str, float] = field(default_factory=dict)

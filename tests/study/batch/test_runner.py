@@ -161,3 +161,4 @@ def test_the_stored_sample_of_format_1_opens_and_resumes(tmp_path):
     assert study.table["status"].tolist() == ["optimal", "feasible"]
     assert study.results[0].value == pytest.approx(mc.solve(mc.load_dataset("linnerud", 2)).value)
     assert study.results[0].trace
+    assert [row.role for row in mc.load_study(SAMPLES / "study-1")._rows] == ["exact", "heuristic"]
