@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,12 @@ def nutrimouse(genes: Path, lipids: Path) -> Views:
     return _samples(genes, 120), _samples(lipids, 21)
 
 
+def nutrimouse_common(genes: Path, lipids: Path) -> Views:
+    """Leave out the acids that half of the mice lack, as they have no robust scale."""
+    X, Y = nutrimouse(genes, lipids)
+    return X, Y.loc[:, (Y == 0).mean() < 0.5]
+
+
 def breast_window(start: int, stop: int, rna: Path, dna: Path) -> Views:
     window = slice(start, stop)
     return _genes(rna, 40).iloc[:, window], _spots(dna).iloc[:, window]
@@ -58,6 +65,12 @@ def breast_window(start: int, stop: int, rna: Path, dna: Path) -> Views:
 
 def breast_whole(dna: Path, rna: Path) -> Views:
     return _spots(dna), _genes(rna, 19_672)
+
+
+def breast_chromosome(number: int, dna: Path, rna: Path, dna_info: Path, rna_info: Path) -> Views:
+    stamps = tuple(path.stat().st_mtime_ns for path in (dna, rna, dna_info, rna_info))
+    X, Y = _kept_breast(dna, rna, stamps)
+    return _on_chromosome(X, number, dna_info, 0), _on_chromosome(Y, number, rna_info, 1)
 
 
 def matrix(path: Path) -> pd.DataFrame:
@@ -141,6 +154,22 @@ def _spots(path: Path) -> pd.DataFrame:
         places = read_table(info).cells.itertuples(index=False)
         return _rename(samples, [f"chr{chrom}:{position:.10g}" for chrom, position in places])
     return samples
+
+
+@lru_cache(maxsize=1)
+def _kept_breast(dna: Path, rna: Path, stamps: tuple[int, ...]) -> Views:
+    """Reading takes seconds, and a study asks for one chromosome after another."""
+    return breast_whole(dna, rna)
+
+
+def _on_chromosome(samples: pd.DataFrame, number: int, info: Path, column: int) -> pd.DataFrame:
+    cells = read_table(info).cells
+    if len(cells) != samples.shape[1] or column not in cells:
+        raise InputError(
+            f"{info} must give the chromosome of each of {samples.shape[1]:,} variables, in its "
+            f"column {column + 1}. docs/datasets.md describes what the file should hold."
+        )
+    return samples.loc[:, (pd.to_numeric(cells[column], errors="coerce") == number).to_numpy()]
 
 
 def _rename(samples: pd.DataFrame, names: list[str]) -> pd.DataFrame:

@@ -88,6 +88,7 @@ def describe_datasets() -> list[dict[str, Any]]:
             "files": entry.files,
         }
         for entry in ENTRIES.values()
+        if entry.listed
     ]
 
 

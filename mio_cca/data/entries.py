@@ -29,6 +29,7 @@ class Entry:
     files: tuple[str, ...] = ()
     kind: str = "cca"
     holds_out: bool = False  # whether only the training rows of `builders.split_rows` are fitted
+    listed: bool = True  # False if an earlier entry of its series stands for it in the list
 
 
 _UCI = "the UCI Machine Learning Repository"
@@ -44,6 +45,13 @@ _PITPROPS = Source("Jeffers (1967)", _SPCA.published)
 
 _DNA = "breast_dna.csv.gz"
 _BREAST_WINDOWS = {"10a": (0, 10), "10b": (10, 20), "20a": (0, 20), "20b": (20, 40), "40": (0, 40)}
+_RNA = "breast_rna_standardized.csv.gz"
+# The DNA spots and the genes on chromosomes 1 to 23.
+_CHROMOSOME_SIZES = (
+    (136, 1942), (72, 1329), (128, 1080), (167, 715), (98, 864), (79, 1063), (161, 923),
+    (138, 673), (107, 706), (124, 719), (179, 1122), (91, 1065), (58, 319), (76, 641), (67, 607),
+    (61, 815), (87, 1161), (51, 294), (41, 1250), (111, 504), (44, 227), (18, 516), (55, 724),
+)  # fmt: skip
 _SCCA_SIZES = {
     "dermatology": 34,
     "spambase": 57,
@@ -166,8 +174,21 @@ _ENTRIES = [
         89,
         _BREAST,
         builders.breast_whole,
-        (_DNA, "breast_rna_standardized.csv.gz"),
+        (_DNA, _RNA),
         kind="diagonal-cca",
+    ),
+    *(
+        Entry(
+            f"breast-chr{number}",
+            "DNA against RNA on one chromosome; also -chr2 to -chr23",
+            sizes,
+            89,
+            _BREAST,
+            partial(builders.breast_chromosome, number),
+            (_DNA, _RNA, "breast_dna_info.csv", "breast_rna_info.csv.gz"),
+            listed=number == 1,
+        )
+        for number, sizes in enumerate(_CHROMOSOME_SIZES, start=1)
     ),
     Entry(
         "nutrimouse",
@@ -176,6 +197,15 @@ _ENTRIES = [
         40,
         _MICE,
         builders.nutrimouse,
+        ("nutrimouse_gene.csv", "nutrimouse_lipid.csv"),
+    ),
+    Entry(
+        "nutrimouse-18",
+        "The same, with the fatty acids that most mice have",
+        (120, 18),
+        40,
+        _MICE,
+        builders.nutrimouse_common,
         ("nutrimouse_gene.csv", "nutrimouse_lipid.csv"),
     ),
     *(

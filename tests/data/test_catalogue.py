@@ -53,6 +53,18 @@ def test_published_correlations_are_reproduced(name, x, y, training, held_out):
     assert np.corrcoef(*scores)[0, 1] == pytest.approx(held_out, abs=1e-4)
 
 
+def test_a_chromosome_has_its_own_spots_and_genes():
+    need("breast-chr21")
+    X, Y = load_views("breast-chr21")
+    assert all(name.startswith("chr21:") for name in X)
+    assert {"APP", "SOD1"} <= set(Y)
+    assert "ERBB2" not in Y  # It lies on chromosome 17.
+
+
+def test_one_chromosome_stands_for_all_in_the_list():
+    assert [name for name in list_datasets()["name"] if "-chr" in name] == ["breast-chr1"]
+
+
 def test_pitprops_has_its_published_optimum():
     need("pitprops")
     result = solve(load_dataset("pitprops", 5), "enumerate")
