@@ -107,6 +107,27 @@ def _measures(instance: Instance, problem: Problem, weights: list[np.ndarray]) -
             measures["held_out"] = held_out(problem, first, instance.test, instance.test_response)
         except InputError:  # Too few held-out samples for the kernel's slices.
             measures["held_out"] = math.nan
+        if len(first) == 2:
+            measures |= _predictions(problem, first, instance.test)
     if instance.simulation is not None:
         measures |= instance.simulation.score(weights if len(weights) == 2 else weights[0])
     return measures
+
+
+def _predictions(
+    problem: Problem, weights: list[np.ndarray], test: list[np.ndarray]
+) -> dict[str, float]:
+    """Compare the held-out scores, centred and scaled as the training scores are (divisor n)."""
+    sd = [(t @ w).std() for t, w in zip(resampling.centred_views(problem), weights, strict=True)]
+    if not all(sd):
+        return {}
+    x, y = (
+        (table - view.mean) @ w / scale
+        for table, view, w, scale in zip(test, problem._views, weights, sd, strict=True)
+    )
+    squares = np.sort((x - y) ** 2)
+    return {
+        "held_out_product": float(np.mean(x * y)),
+        "held_out_residual": float(squares.mean()),
+        "held_out_trimmed": float(squares[: len(squares) - len(squares) // 10].mean()),
+    }
