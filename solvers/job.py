@@ -120,6 +120,8 @@ class Job:
         if run.best is not None:
             fields |= in_user_terms(self.problem, run.best) | {"value": run.value}
             run.notes += deflation_notes(self.problem, fields["weights"])
+            if self.problem.deflation and abs(run.value) < 1e-12 * (run.pencil.magnitude or 1.0):
+                run.notes.append("Its value is 0 to rounding, so this component means nothing.")
         if status is Status.INFEASIBLE:
             run.trace.clear()
             run.notes.append("No selection of 1 to k variables a view keeps every constraint.")

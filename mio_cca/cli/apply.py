@@ -39,6 +39,12 @@ def apply(
     results = loaded if isinstance(loaded, list) else [loaded]
     if any(r.means is None or r.value is None or r.names != results[0].names for r in results):
         raise InputError(f"{saved} holds no fit to samples. Save one with solve --save.")
+    if len({result.component for result in results}) < len(results):
+        raise InputError(
+            f"{saved} holds rival answers, not components. Save one with solve --save."
+        )
+    if reading.missing == "median":
+        raise InputError("A fit stores its means, and no medians. Use --missing mean or drop.")
     labels = list("xy"[: len(results[0].names)])
     if only is not None and only not in labels:
         raise InputError(f"--only is {only!r}; use {' or '.join(labels)}.")
@@ -48,7 +54,14 @@ def apply(
         for g in views
     ]
     levels = [results[0].levels[g] for g in views]
-    frames = dict(zip(views, reading.read_views(files, names, levels), strict=True))
+    if len(files) < len(views) and (both := [name for name in names[0] if name in names[1]]):
+        raise InputError(
+            f"Both views of the fit have a column {both[0]!r}, so one table cannot hold them. "
+            "Give a file for each view, or pick one with --only x or --only y."
+        )
+    fit = zip(results[0].names, results[0].means or (), strict=True)
+    means = [dict(zip(*pair, strict=True)) for g, pair in enumerate(fit) if g in views]
+    frames = dict(zip(views, reading.read_views(files, names, levels, means), strict=True))
     scores = [result.transform(frames.get(0), frames.get(1)) for result in results]
     for result, table in zip(results, scores, strict=True):
         if table.shape[1] == 2 and len(table) > 2:

@@ -1,7 +1,7 @@
 """`mio-cca path`."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -15,6 +15,10 @@ Sizes = Annotated[
     list[str] | None,
     Option("--at", metavar="K[,K]", help="Try only this k; may be repeated."),
 ]
+
+
+def largest(ks: list[Any] | None) -> Any:
+    return max(ks, key=lambda k: max(k) if isinstance(k, tuple) else k) if ks else None
 
 
 def path(
@@ -34,7 +38,7 @@ def path(
     options = parse_settings(option, reserved=("ks",))
     check_outputs(inputs, figures=[plot])
     ks = [parse_k(text, "--at") for text in at] if at else None
-    problem = inputs.load(default_k=ks and ks[-1])
+    problem = inputs.load(default_k=largest(ks))
     from mio_cca.report.screen import Screen
     from mio_cca.report.sequences import path_as_dict, show_path
     from mio_cca.study.path import SolutionPath, sizes_up_to, solve_path

@@ -60,6 +60,7 @@ class Reading:
         paths: Sequence[Path],
         names: Sequence[Sequence[str]],
         levels: "Levels | Sequence[Levels] | None" = None,
+        means: Sequence[Mapping[str, float]] | None = None,
     ) -> "list[pd.DataFrame]":
         """Read the variables that a fit needs, from one file or from one for each view.
 
@@ -69,12 +70,12 @@ class Reading:
 
         if len(paths) not in (1, len(names)):
             raise InputError(
-                f"Got {len(paths)} files ({first_few(paths)}) for a fit with {len(names)} "
+                f"Got {len(paths)} files ({first_few(paths)}) to score {len(names)} "
                 "view(s). Give one file, or one for each view."
             )
         levels = levels or {}
         each = [levels] * len(names) if isinstance(levels, Mapping) else levels
-        how = replace(self._options(), fit=each)
+        how = replace(self._options(), fit=each, means=means)
         if len(paths) == 2:
             return read_two_files(paths, names, tell, how)
         return read_one_file(paths[0], names, tell, how)

@@ -10,7 +10,7 @@ from mio_cca.cli.command import AsJson, print_json
 from mio_cca.cli.inputs import Inputs, parse_k
 from mio_cca.cli.limits import Limits, Settings, SolverName, parse_settings
 from mio_cca.cli.outputs import Plot, check_outputs
-from mio_cca.cli.path import Sizes
+from mio_cca.cli.path import Sizes, largest
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def cross_validate(
     arguments = how.arguments(limits)
     check_outputs(inputs, figures=[plot])
     ks = [parse_k(text, "--at") for text in at] if at else None
-    problem = inputs.load(default_k=ks and ks[-1])
+    problem = inputs.load(default_k=largest(ks))
     from mio_cca.report.resampled import show_validation
     from mio_cca.report.screen import Screen
     from mio_cca.study import validation

@@ -1,5 +1,6 @@
 """`mio-cca solve`."""
 
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -80,6 +81,10 @@ def solve(
     For example: mio-cca solve genes.csv lipids.csv -k 3,3
     """
     options = parse_settings(option, reserved=("m",) * (several.top is not None)) | asdict(limits)
+    if several.deflation != "yan-chen" and not several.in_components:
+        raise InputError("--deflation needs more than one component. Add --components 2.")
+    if several.next_k and len(several.next_k) >= (several.components or math.inf):
+        raise InputError("--next-k gives more components than --components. Leave that out.")
     if several.top is not None and several.in_components:
         raise InputError(
             "--top ranks the supports of one component at one k. Leave the others out."

@@ -25,10 +25,11 @@ def match_fit(
         needed = {column for column, _ in origins.values()}
         others = [name for name in position if name not in needed]
         raise InputError(
-            f"{table.source} lacks {first_few(map(repr, absent), 12)}, which the fit needs."
+            f"{table.source} lacks {first_few(map(repr, absent), 12)}, which the fit needs"
+            " (an empty column counts as absent)."
             f"{did_you_mean(absent[0], others)}"
             + f" Its other columns are {first_few(map(repr, others), 12)}." * bool(others)
-            + (hint or " Give the columns the names that they had in the fit.")
+            + (hint or " Check the names, their case, the order of the files, and --only.")
         )
     used = {column for column, _ in origins.values()}
     refuse_repeated_names([name for name in table.names if name in used], table.source)

@@ -21,6 +21,7 @@ class ReadOptions:
     missing: str = "refuse"
     text: str = "refuse"
     fit: Sequence[Levels] | None = None
+    means: Sequence[Mapping[str, float]] | None = None  # The fit's, to fill gaps with.
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():

@@ -173,6 +173,12 @@ def _settle(
     """Label the paired rows, and then drop or fill the gaps."""
     for frame in frames:
         frame.index = index
+    if how.missing == "mean" and how.means is not None:
+        for frame, table in zip(frames, tables, strict=True):
+            if gaps := int((~np.isfinite(frame)).to_numpy().sum()):
+                table.remarks.append(f"filled {gaps:,} cell(s) with the means of the fit")
+        pairs = zip(frames, how.means, strict=True)
+        return [frame.where(np.isfinite(frame)).fillna(dict(means)) for frame, means in pairs]
     if how.missing in ("mean", "median"):
         return [fill_gaps(f, how.missing, table) for f, table in zip(frames, tables, strict=True)]
     if how.missing == "drop":

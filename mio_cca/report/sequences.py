@@ -36,7 +36,7 @@ def show_path(problem: Problem, path: SolutionPath, screen: Screen) -> None:
     screen.table(header, rows, right=header[2:])
     for name, row in scores.items():
         best = row.index(min(row))
-        edge = " (the largest tried)" * (best == len(row) - 1)
+        edge = " (the largest tried)" * (path.ks[best] == max(path.ks, key=sum))
         screen.line()
         screen.line(f"{name.upper()} chooses k = {formats.k(path.ks[best])}{edge}", style="bold")
         show_selected(problem, path.results[best].selected, screen)

@@ -21,6 +21,7 @@ from mio_cca.study.path import SolutionPath, sizes_up_to, solve_path
 if TYPE_CHECKING:
     import pandas as pd
 
+SHUFFLES = 30
 LEAST_PER_FOLD = 4  # What a robust correlation needs; two points always correlate perfectly.
 
 
@@ -147,13 +148,22 @@ def held_out(problem: Problem, weights: Any, tables: list[np.ndarray], response:
         return float(sd.min() ** 2)
     if response is None:
         return float(scores[:, 0] @ scores[:, 1] / (len(scores) - 1))
-    from mio_cca.stats.sdr import kernel_factor
-
     kernel, slices = (problem._samples.options[name] for name in ("kernel", "slices"))
     try:
-        factor = kernel_factor(scores, response, kernel, slices)
+        return _above_chance(scores, response, kernel, min(slices, len(scores) // 2))
     except InputError as error:
-        raise InputError(
-            f"Among {len(scores)} held-out samples: {error} Or hold out more."
-        ) from None
-    return float(np.square(factor).sum())
+        raise InputError(f"Among {len(scores)} held-out samples: {error} Hold out more.") from None
+
+
+def _above_chance(score: np.ndarray, response: np.ndarray, kernel: str, slices: int) -> float:
+    """A kernel is estimated anew on few samples, where even noise has a large value."""
+    from mio_cca.stats.sdr import kernel_factor
+
+    rng = np.random.default_rng(0)
+    value, *shuffled = (
+        float(np.square(kernel_factor(score, y, kernel, slices)).sum())
+        for y in (response, *(rng.permutation(response) for _ in range(SHUFFLES)))
+    )
+    chance = float(np.mean(shuffled))
+    is_share = kernel in ("sir", "pfc") and chance < 0.99
+    return (value - chance) / (1 - chance) if is_share else value - chance

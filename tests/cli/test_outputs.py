@@ -62,6 +62,24 @@ def test_apply_takes_components_one_view_and_coded_text():
     assert (refused.exit_code, "=A1+1" in refused.stderr) == (2, True)
 
 
+def test_apply_fills_gaps_with_the_means_of_the_fit():
+    run("solve x.csv y.csv -k 3,2 --save fit.json")
+    X[:2].assign(c=[np.nan, 100]).to_csv("gap.csv")
+    X[:2].assign(c=[X["c"].mean(), 100]).to_csv("mean.csv")
+    filled, whole = (
+        pd.read_csv(io.StringIO(run(f"apply fit.json {name} --only x --missing mean").stdout))
+        for name in ("gap.csv", "mean.csv")
+    )
+    pd.testing.assert_frame_equal(filled, whole)
+
+
+def test_apply_does_not_read_one_table_as_two_views_with_the_same_names():
+    Y.set_axis(X.columns, axis=1).to_csv("y.csv")
+    run("solve x.csv y.csv -k 2 --save fit.json")
+    refused = run("apply fit.json x.csv")
+    assert (refused.exit_code, "--only" in refused.stderr) == (2, True)
+
+
 @pytest.mark.parametrize(
     "line",
     [

@@ -41,6 +41,13 @@ def test_outliers_among_the_held_out_rows_do_not_hide_a_robust_fit():
     assert mc.cross_validate(mc.Problem.cca(X, Y, 3, covariance="ogk"), [3]).mean[0] > 0.5
 
 
+@pytest.mark.parametrize("kernel", ["sir", "save"])
+def test_noise_has_no_held_out_value_in_dimension_reduction(kernel):
+    X = np.random.default_rng(0).normal(size=(60, 5))
+    found = mc.cross_validate(mc.Problem.sdr(X[:, 1:], X[:, 0], 1, kernel), repeats=6)
+    assert abs(found.mean[0]) < 0.15  # Without the correction it is about 0.36.
+
+
 def test_the_one_standard_error_rule():
     path = mc.solve_path(random_case("cca", 0, k=3).problem)
     scores = np.array([[0.5, 0.5, 0.5, 0.5], [0.65] * 4, [0.6, 0.8, 0.6, 0.8]])

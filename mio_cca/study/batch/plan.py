@@ -63,6 +63,8 @@ def _plan(top: dict[str, Any], path: Path, quick: bool) -> Plan:
         settings = (
             shared | {name: v for name, v in table.items() if name not in replaced} | override
         )
+        if table.get("replicates", 1) > 1 and not settings.keys() & {"design", "test"}:
+            raise InputError(f"{key}.replicates: these data never change. Add test, or use seeds.")
         owner = f"{key}.solvers" if "solvers" in table | (smaller or {}) else "solvers"
         for run in _runs(settings, key, owner, path.parent, plugins):
             if names.setdefault((run.instance, run.replicate), run.problem_id) != run.problem_id:
