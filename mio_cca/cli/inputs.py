@@ -13,7 +13,6 @@ from mio_cca.cli.reading import Missing, Reading, Text
 from mio_cca.errors import InputError
 
 if TYPE_CHECKING:
-
     from mio_cca.core.problem import Problem
 
 

@@ -133,7 +133,7 @@ class Result:
                 raise ValueError("its arrays do not match its names")
             if not all(np.isfinite(part).all() for part in arrays or ()):
                 raise ValueError("a weight or mean is not finite")
-        if not all(j in range(n) for s, (n,) in zip(self.support, shapes, strict=False) for j in s):
+        if any(((s < 0) | (s >= n)).any() for s, (n,) in zip(self.support, shapes, strict=False)):
             raise ValueError("its support names columns that it lacks")
         return self
 

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from mio_cca.errors import InputError
 from mio_cca.study.batch.entrants import role_of
 from mio_cca.study.batch.rows import Row, Study
 from mio_cca.study.batch.spec import RunSpec
+from mio_cca.study.resampling import was_stopped
 
 FORMAT_VERSION = 1
 OUTPUTS = ("results.csv", "report.html", "runs", "tables", "figures")
@@ -71,6 +73,9 @@ class Folder:
         with self._whole(self._file(run["id"])):
             record = self._read(self._file(run["id"]))
             results = [Result.from_dict(r | {"solver": run["label"]}) for r in record["results"]]
+            if stopped := next(filter(was_stopped, results[1:]), None):
+                notes = (*results[0].notes, f"Component {stopped.component} reached the limit.")
+                results[0] = replace(results[0], status=stopped.status, notes=notes)
             return Row(
                 instance=run["instance"],
                 problem=run["problem_id"],

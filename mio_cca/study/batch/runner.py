@@ -83,6 +83,8 @@ def _check_instances(plan: Plan, pending: list[RunSpec]) -> None:
         with blaming(key):
             problem = loaded[run.data_id].problem(run)
             check_sequence(problem, None, **run.sequence)
+            if run.solver is None and run.data.keys() & {"include", "exclude"}:
+                raise InputError(f"{run.estimator} cannot force variables. Use a solver here.")
             if run.solver is None and (len(problem.names) != 2 or not problem.n_samples):
                 raise InputError(f"{run.estimator} needs two views of samples. Use a solver here.")
 

@@ -60,6 +60,8 @@ def test_a_file_counts_by_its_contents(tmp_path):
         (SIMPLE + "test = 0.001", "test = 0.001 splits 178 samples"),
         (SIMPLE + SIMPLE[19:] + 'exclude = ["ash"]', "instance[2].name: another instance"),
         ('plugins = ["no.py"]\n' + SIMPLE, "plugins: Running"),
+        (SIMPLE + "replicates = 2", "instance[1].replicates: these data never change"),
+        (SIMPLE + 'include = ["ash"]\nsolvers = [{estimator = "PMD"}]', "PMD cannot force"),
         (SIMPLE[19:], "solvers: it is missing"),
         ("solvers = [", "not valid TOML"),
     ],
