@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: demo test lint figures install
+.PHONY: demo test test-all lint figures install
 
 demo: $(READY)
 	@$(BIN)/mio-cca compare --dataset wine -k 2,2 --time-limit 6 --solvers "eigen-bnb, \
@@ -13,6 +13,9 @@ demo: $(READY)
 
 test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-all: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -m ""
 
 lint: $(READY)
 	$(BIN)/ruff check .

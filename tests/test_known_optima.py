@@ -32,7 +32,11 @@ def test_eigen_bnb_proves_the_known_optimum(case):
     assert result.value == pytest.approx(case["value"], rel=1e-7)
 
 
-@pytest.mark.parametrize("case", CERTIFIED, ids=lambda case: f"{case['name']}-{case['k'][0]}")
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(c, marks=[pytest.mark.slow] * (c["k"] == [10, 10])) for c in CERTIFIED],
+    ids=lambda case: f"{case['name']}-{case['k'][0]}",
+)
 def test_its_certificate_verifies(case, tmp_path):
     problem = mc.load_dataset(case["name"], case["k"])
     mc.solve(problem, certificate=tmp_path / "proof.npz")
@@ -74,6 +78,7 @@ def test_stepwise_matches_watanabe_tables_5_and_6(name, k, value):
         ("pitprops", 5, 3.40615),
     ],
 )
+@pytest.mark.slow
 def test_the_published_formulations_on_highs(formulation, layer, name, k, value):
     result = mc.solve(mc.load_dataset(name, k), f"{formulation}/{layer}/highs")
     assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-5))
@@ -82,6 +87,7 @@ def test_the_published_formulations_on_highs(formulation, layer, name, k, value)
 @pytest.mark.parametrize(
     ("name", "k", "value"), [("student-mat", 5, 0.5401008), ("music", 3, 0.8692509)]
 )
+@pytest.mark.slow
 def test_cover(name, k, value):
     result = mc.solve(mc.load_dataset(name, k), "cover/pyomo/highs")
     assert (result.status, result.value) == ("optimal", pytest.approx(value, rel=1e-6))

@@ -102,7 +102,7 @@ def build(
 
 def _about(problem: Problem) -> bytes:
     facts = {"kind": problem.kind, "ridge": problem.ridge, "floor_ridge": problem.floor_ridge}
-    facts |= {"component": problem.component, "covariance": problem.covariance}
+    facts |= {"component": problem.component, "covariance": problem.covariance or "pearson"}
     return json.dumps({**facts, "names": variable_names(problem)}).encode()
 
 

@@ -64,7 +64,7 @@ class Result:
     loadings: tuple[np.ndarray, ...] | None = None
     correlation: float | None = None
     kind: str | None = None
-    covariance: str = "pearson"
+    covariance: str | None = None
     k: tuple[int, ...] = ()
     n_samples: int | None = None
     names: tuple[tuple[str, ...], ...] = ()

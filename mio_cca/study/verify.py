@@ -27,7 +27,7 @@ def verify(path: str | os.PathLike[str], problem: Problem | None = None) -> Veri
         "k": (tuple(arrays["k"].tolist()), problem.k),
         "the variables forced": (arrays["forced"].tolist(), pencil.forced.tolist()),
         "the component": (about["component"], problem.component),
-        "the covariance": (about["covariance"], problem.covariance),
+        "the covariance": (about["covariance"], problem.covariance or "pearson"),
         "the ridge": (about["ridge"], problem.ridge),
     }
     for what, (stored, given) in differences.items():

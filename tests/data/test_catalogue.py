@@ -19,6 +19,7 @@ def need(name):
 
 
 @pytest.mark.parametrize("name", ENTRIES)
+@pytest.mark.slow
 def test_each_data_set_is_as_listed(name):
     need(name)
     entry, problem = ENTRIES[name], load_dataset(name, 2)

@@ -16,7 +16,17 @@ from mio_cca.solvers.registry import all_solvers
 from mio_cca.solvers.run import Run
 from tests.oracle import cca_case, hard_problem, random_case, samples, tiny_case
 
-pytestmark = pytest.mark.parametrize("solver", all_solvers(), ids=lambda solver: solver.name)
+
+def each_solver():
+    """Of the cells that share a route, a layer and a back end, all but the first are slow."""
+    seen = set()
+    for solver in all_solvers():
+        way = (solver.route, solver.layer, solver.backend) if "/" in solver.name else solver.name
+        yield pytest.param(solver, id=solver.name, marks=[pytest.mark.slow] * (way in seen))
+        seen.add(way)
+
+
+pytestmark = pytest.mark.parametrize("solver", list(each_solver()))
 
 
 @pytest.fixture(autouse=True)

@@ -48,6 +48,7 @@ RULES = [
 @pytest.mark.parametrize("cell", ["cover/pyomo/highs", "cover/cvxpy/scip", "level/cvxpy/highs"])
 @pytest.mark.parametrize("warm_start", [True, False])
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.slow
 def test_rules_agree_with_enumeration(cell, warm_start, rule):
     formulation, layer, backend = cell.split("/")
     model = mc.formulate(CASE.problem, formulation, layer, warm_start=warm_start)

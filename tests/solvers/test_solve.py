@@ -56,6 +56,7 @@ def test_options_take_their_command_line_spelling():
     assert mc.solve(PROBLEM, **{"branch-on": "Y", "heuristic": "no"}).details["branched_on"] == "y"
 
 
+@pytest.mark.slow
 def test_only_the_first_call_says_that_it_compiles(tmp_path):
     program = "import mio_cca as mc; mc.solve(mc.Problem.sgep([[2, 1], [1, 3]], k=1), 'stepwise')"
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}

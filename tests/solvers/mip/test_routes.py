@@ -62,6 +62,7 @@ def test_each_cell_proves_the_optimum_from_a_cold_start(solver, kind):
     ],
 )
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_rounds_agree_with_enumeration_on_random_problems(solver, kind):
     for seed in range(2):
         case = random_case(kind, seed, size=4, k=2)

@@ -39,6 +39,15 @@ def test_the_full_plan_is_valid(path):
 
 
 @each_file
+def test_the_quick_size_runs_in_this_process(path):
+    need(runs := read_plan(path, quick=True).runs)
+    for outcome in map(measures_of, runs):
+        assert outcome["results"][0]["status"] in ("optimal", "feasible", "node_limit")
+        assert outcome["measures"]["nonzeros_x"] > 0
+
+
+@each_file
+@pytest.mark.slow
 def test_the_quick_size_runs(path, tmp_path):
     need(read_plan(path, quick=True).runs)
     study = mc.run_study(path, tmp_path, quick=True, progress=False)
