@@ -18,6 +18,11 @@ each_file = pytest.mark.parametrize("path", sorted(STUDIES.glob("*.toml")), ids=
 pytestmark = pytest.mark.filterwarnings("ignore::mio_cca.errors.DataWarning")
 
 
+@pytest.fixture(autouse=True)
+def _plans_need_no_gurobi(monkeypatch):
+    monkeypatch.setattr(mc.Solver, "missing", lambda _: None)  # No quick size runs it.
+
+
 def need(runs):
     names = {run.data["dataset"] for run in runs if "dataset" in run.data}
     if not all(store.in_folder(file) for name in names for file in ENTRIES[name].files):
