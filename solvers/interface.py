@@ -45,6 +45,9 @@ class Solver(ABC):
     def prepare(self) -> None:  # noqa: B027
         """Import and compile, before the clock starts."""
 
+    def _prepare_for(self, run: Run) -> None:  # noqa: B027
+        """Like `prepare`, for what only some runs need."""
+
     @abstractmethod
     def search(self, run: Run) -> None:
         """Call `run.offer` with supports and `run.prove` with bounds, and `run.check` often."""

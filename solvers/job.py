@@ -56,6 +56,7 @@ class Job:
         try:
             with _noting_ctrl_c(run):
                 self.solver.prepare()
+                self.solver._prepare_for(run)
                 with self._thread_limit(), shown(run, self.solver.name, progress):
                     run.restart_clock()
                     self._begin(run)

@@ -7,6 +7,7 @@ import numpy as np
 from mio_cca.core import rounding
 from mio_cca.core.certificate import BYTES_PER_NODE, Proof, fixed_bytes
 from mio_cca.core.inputs import nonnegative
+from mio_cca.core.pencil import MAX_DENSE
 from mio_cca.core.problem import Problem
 from mio_cca.errors import InputError
 
@@ -16,7 +17,8 @@ DEFAULT_MEGABYTES = 256.0
 def most_nodes(problem: Problem, megabytes: float) -> int:
     """Return how large a tree fits a certificate of this size."""
     allowed = nonnegative(megabytes, "certificate_mb") * 1e6 - fixed_bytes(problem)
-    if allowed < BYTES_PER_NODE:
+    # Beyond MAX_DENSE no cap would help, and the solver says what does.
+    if allowed < BYTES_PER_NODE and problem._pencil.size <= MAX_DENSE:
         raise InputError(
             f"The matrices alone take {fixed_bytes(problem) / 1e6:.3g} MB of a certificate, and "
             f"its cap is {megabytes:g} MB. Raise certificate_mb (--certificate-mb)."
@@ -42,7 +44,7 @@ class Recorder:
         if bound < self.proof.bound:
             self.overflowed = log.overflowed
             if not log.overflowed:
-                self.proof = Proof(bound, np.concatenate(log.parts))
+                self.proof = Proof(bound, log.rows())
 
 
 class Log:
@@ -50,16 +52,20 @@ class Log:
 
     def __init__(self, most_nodes: int) -> None:
         self.most_nodes = most_nodes
-        self.parts: list[np.ndarray] = []
+        self.pieces: list[tuple[tuple[int, ...], np.ndarray]] = []
         self.nodes = 0
 
     @property
     def overflowed(self) -> bool:
         return self.nodes > self.most_nodes
 
-    def extend(self, rows: np.ndarray) -> None:
+    def add(self, position: tuple[int, ...], rows: np.ndarray) -> None:
+        """Keep consecutive rows. `position` sorts the pieces, which may come in any order."""
         self.nodes += len(rows)
         if self.overflowed:
-            self.parts.clear()
-        else:
-            self.parts.append(rows.copy())
+            self.pieces.clear()
+        elif len(rows):
+            self.pieces.append((position, rows))
+
+    def rows(self) -> np.ndarray:
+        return np.concatenate([rows for _, rows in sorted(self.pieces, key=lambda p: p[0])])

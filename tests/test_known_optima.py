@@ -9,16 +9,8 @@ import pytest
 import mio_cca as mc
 
 OPTIMA = json.loads((Path(__file__).parent.parent / "benchmarks" / "optima.json").read_text())
-QUICK = [
-    case
-    for case in OPTIMA
-    if case["tier"] == "easy" or (case["name"], case["k"]) == ("music", [10, 10])
-]
-CERTIFIED = [
-    case
-    for case in OPTIMA
-    if case in QUICK or (case["name"], case["k"]) == ("spca_communities_corr", [10])
-]
+QUICK = [c for c in OPTIMA if c["tier"] in ("easy", "hard") and c["name"] != "breast-diagonal"]
+CERTIFIED = [case for case in QUICK if case["name"] != "breast-40"]  # Its tree takes a minute.
 pytestmark = [
     pytest.mark.skipif(not os.environ.get("MIO_CCA_DATA"), reason="MIO_CCA_DATA is not set"),
     pytest.mark.filterwarnings("ignore::mio_cca.DataWarning"),
@@ -32,16 +24,18 @@ def test_eigen_bnb_proves_the_known_optimum(case):
     assert result.value == pytest.approx(case["value"], rel=1e-7)
 
 
-@pytest.mark.parametrize(
-    "case",
-    [pytest.param(c, marks=[pytest.mark.slow] * (c["k"] == [10, 10])) for c in CERTIFIED],
-    ids=lambda case: f"{case['name']}-{case['k'][0]}",
-)
+@pytest.mark.parametrize("case", CERTIFIED, ids=lambda case: f"{case['name']}-{case['k'][0]}")
 def test_its_certificate_verifies(case, tmp_path):
     problem = mc.load_dataset(case["name"], case["k"])
     mc.solve(problem, certificate=tmp_path / "proof.npz")
     found = mc.verify(tmp_path / "proof.npz", problem)
     assert (found.value, found.bound) == pytest.approx((case["value"],) * 2, rel=1e-7)
+
+
+def test_the_wide_search_proves_the_whole_breast_data():
+    case = next(c for c in OPTIMA if (c["name"], c["k"]) == ("breast-diagonal", [20, 20]))
+    result = mc.solve(mc.load_dataset(case["name"], case["k"]))
+    assert (result.status, result.value) == ("optimal", pytest.approx(case["value"], rel=1e-7))
 
 
 def test_pitprops_matches_berk_and_bertsimas():

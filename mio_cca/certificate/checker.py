@@ -32,7 +32,7 @@ import numpy as np
 
 VERSION = 1
 U = 2.0**-53
-DEFINITE, DOMINANT, TRIPLES = 0, 1, 2  # The rules that settle what a node does not branch on.
+DEFINITE, DOMINANT, TRIPLES, WHOLE = 0, 1, 2, 3  # They settle what a node does not branch on.
 MOST_VARIABLES, MOST_WORKING_BYTES = 10_000, 2**32
 FIELDS = {  # Each array's type and number of dimensions.
     "version": ("<i8", 0), "about": ("|u1", 1), "sizes": ("<i8", 1), "k": ("<i8", 1),
@@ -234,6 +234,19 @@ def triples_hold(S: np.ndarray, first: int, room: Sequence[int]) -> bool:
     return True
 
 
+def holds_with_other_whole(S: np.ndarray, limited: np.ndarray, room: int, K: int) -> bool:
+    """Is S definite on all the variables that are not `limited`, with any `room` that are?"""
+    order, m = limited.argsort(kind="stable"), len(S) - int(limited.sum())
+    S = S.take(order, 0).take(order, 1) - margin(K, m + 3) * np.eye(len(S))
+    try:  # The first m columns of a Cholesky factor do not depend on the diagonal after them.
+        factor = np.linalg.cholesky(S + np.diag(2.0 * len(S) * limited[order]))
+    except np.linalg.LinAlgError:
+        return False
+    rest = S[m:, m:] - factor[m:, :m] @ factor[m:, :m].T
+    test = triples_hold if room == 3 else is_dominant
+    return bool(factor.diagonal().min(initial=1) > 0) and test(rest, len(rest), (room, 0))
+
+
 @dataclass
 class Node:
     """The supports that hold the forced variables, and within the room any of the free ones.
@@ -273,6 +286,10 @@ class Node:
         if self.rule == DEFINITE and is_definite(S, K):
             return
         first = int(self.variables.take(keep).searchsorted(self.split))
+        if (view := self.rule - WHOLE) in (0, 1):
+            limited = (np.arange(len(S)) >= first) == view
+            if holds_with_other_whole(S, limited, self.room[view], K):
+                return
         test = {DOMINANT: is_dominant, TRIPLES: triples_hold}.get(self.rule)
         if not (test and test(S, first, self.room)):
             reject(f"The bound is not proved: rule {self.rule} fails at a node.")

@@ -71,6 +71,12 @@ def solve(
         Path | None, Option(metavar="FILE", help="Save a proof that `mio-cca verify` checks.")
     ] = None,
     certificate_mb: CertificateSize = 256,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep the search's progress here, and resume it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Search the subtrees on this Dask cluster.")
+    ] = None,
     draw: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the tree of watanabe or yan-chen.")
     ] = None,
@@ -91,7 +97,9 @@ def solve(
         )
     if several.top is not None and set(outputs.paths) - {outputs.save}:
         raise InputError("With --top, only --save can be written. Leave the other outputs out.")
-    check_outputs(inputs, certificate, *outputs.paths, figures=[draw])
+    given = {"checkpoint": checkpoint, "scheduler": scheduler}
+    options |= {name: value for name, value in given.items() if value is not None}
+    check_outputs(inputs, certificate, checkpoint, *outputs.paths, figures=[draw])
     if certificate is not None:
         options |= {"certificate": certificate, "certificate_mb": certificate_mb}
     if draw is not None:

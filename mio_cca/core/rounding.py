@@ -8,6 +8,7 @@ diagonal lowered by that amount turns a successful factorisation into a proof.
 """
 
 import math
+from typing import Protocol
 
 import numpy as np
 
@@ -23,7 +24,22 @@ LARGEST_FLOOR = 1e-6
 QUICK_EIGENVALUES = 600
 
 
-def margin(pencil: Pencil, t: float, order: int | None = None) -> float:
+class Scaled(Protocol):
+    """As much of a pencil as the margin needs."""
+
+    @property
+    def A(self) -> np.ndarray: ...
+    @property
+    def B(self) -> np.ndarray: ...
+    @property
+    def k(self) -> tuple[int, ...]: ...
+    @property
+    def b_diagonal(self) -> float: ...
+    @property
+    def magnitude(self) -> float: ...
+
+
+def margin(pencil: Scaled, t: float, order: int | None = None) -> float:
     """Return how much to lower the diagonal of tB - A before a factorisation of that order."""
     most = sum(pencil.k)
     steps = (most if order is None else order) + 6
@@ -31,11 +47,9 @@ def margin(pencil: Pencil, t: float, order: int | None = None) -> float:
     return SAFETY * most * steps * UNIT_ROUNDOFF * largest
 
 
-def lowered(
-    pencil: Pencil, t: float, order: int | None = None, out: np.ndarray | None = None
-) -> np.ndarray:
+def lowered(pencil: Scaled, t: float, order: int | None = None) -> np.ndarray:
     """Return tB - A with its diagonal lowered by the margin."""
-    M = np.multiply(t, pencil.B, out=out)
+    M = t * pencil.B
     M -= pencil.A
     M[np.diag_indices_from(M)] -= margin(pencil, t, order)
     return M

@@ -22,11 +22,11 @@ OPTIONS: dict[str, Any] = {
 }
 
 
-def kernel(function: F) -> F:
+def kernel(function: F, **options: Any) -> F:
     try:
-        return cast(F, njit(cache=True, **OPTIONS)(function))
+        return cast(F, njit(cache=True, **OPTIONS, **options)(function))
     except RuntimeError:  # No folder for the cache is writable.
-        return cast(F, njit(**OPTIONS)(function))
+        return cast(F, njit(**OPTIONS, **options)(function))
 
 
 class _Notice(event.Listener):

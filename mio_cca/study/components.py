@@ -8,7 +8,7 @@ from typing import Any
 from mio_cca.core.inputs import whole_number
 from mio_cca.core.problem import Problem, Sparsity, check_problem
 from mio_cca.core.result import Result
-from mio_cca.core.saving import as_path, check_writable, numbered
+from mio_cca.core.saving import as_path, check_writable, numbered, with_own_checkpoint
 from mio_cca.errors import InputError, Interrupted, first_few
 from mio_cca.solvers.registry import DEFAULT, find_solver
 from mio_cca.solvers.solve import solve
@@ -43,8 +43,9 @@ def solve_components(
         if results:
             problem = problem.deflate(results[-1], deflation)
         proof = numbered(certificate, len(results) + 1)
+        own = with_own_checkpoint(options, len(results) + 1)
         try:
-            results.append(_one(problem.with_k(k), solver, criterion, proof, options))
+            results.append(_one(problem.with_k(k), solver, criterion, proof, own))
         except Interrupted as stop:
             raise Interrupted(stop.result, [*results, stop.result]) from None
         options.pop("start", None)

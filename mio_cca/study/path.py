@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mio_cca.core.problem import Problem, Sparsity, check_problem
 from mio_cca.core.result import Result
-from mio_cca.core.saving import numbered
+from mio_cca.core.saving import numbered, with_own_checkpoint
 from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.registry import DEFAULT
 from mio_cca.solvers.solve import solve
@@ -99,8 +99,8 @@ def solve_path(
         fitting = [r for r in results if all(map(int.__le__, map(len, r.support), sized.k))]
         start = max(fitting, key=lambda r: r.value or 0.0).support if fitting else first_start
         try:
-            proof = numbered(certificate, place)
-            results.append(solve(sized, solver, start=start, certificate=proof, **options))
+            proof, own = numbered(certificate, place), with_own_checkpoint(options, place)
+            results.append(solve(sized, solver, start=start, certificate=proof, **own))
         except Interrupted as stop:
             raise Interrupted(stop.result, [*results, stop.result]) from None
     return SolutionPath(tuple(sized.k for sized in problems), tuple(results), problem)

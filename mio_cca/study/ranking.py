@@ -44,6 +44,8 @@ def best_supports(problem: Problem, m: int, solver: str = DEFAULT, **options: An
             "A certificate covers the best support, but not a ranking. Ask for one without m "
             "(--top), or certify each support for its gap to the best."
         )
+    if options.get("checkpoint") is not None:
+        raise InputError("A ranking cannot be resumed. Leave out the checkpoint, or m (--top).")
     progress = options.pop("progress", None)
     ranking = _Ranking(make_job(problem, solver, **options), whole_number(m, "m", 1), progress)
     try:

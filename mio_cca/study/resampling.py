@@ -23,7 +23,7 @@ def check_resamplable(problem: Problem, what: str, options: dict[str, Any]) -> N
         raise InputError(f"{what} needs samples, and this problem came from matrices.")
     if problem.deflation is not None:
         raise InputError(f"{what} covers the first component. Pass the problem before deflation.")
-    if given := sorted({"start", "certificate"} & options.keys()):
+    if given := sorted({"start", "certificate", "checkpoint"} & options.keys()):
         raise InputError(f"{what} solves on changed data, so leave out {given[0]}.")
 
 

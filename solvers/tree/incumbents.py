@@ -11,6 +11,7 @@ from mio_cca.solvers.tree import exchange
 
 BUDGET = 200_000_000  # The most work between two looks at the limits.
 PYTHON_WORK = 150_000  # What a call costs outside the kernel, in the same unit.
+PATIENCE = 50  # After so many restarts without a gain, the next begins from nothing.
 
 
 def _space(A: np.ndarray, B: np.ndarray, unit: float, split: int, k: list[int]) -> exchange.Space:
@@ -31,6 +32,8 @@ class Incumbents:
         split = pencil.views[0].stop
         self.space = _space(pencil.A, pencil.B, pencil.magnitude or 1.0, split, list(pencil.k))
         self.forced = pencil.forced.tolist()
+        self.centre: list[int] = []  # The support that restarts vary, and its value.
+        self.height, self.stale = -np.inf, 0
 
     @property
     def work(self) -> int:
@@ -52,13 +55,17 @@ class Incumbents:
             count, spent = len(members), self.work - before
             if reached > run.value or run.best is None or len(run.best.support) < count:
                 run.offer(members)
+        self.stale += 1
+        if reached > self.height + exchange.GAIN * self.space.unit:
+            self.centre, self.height, self.stale = members.tolist(), reached, 0
 
     def restart(self, rng: np.random.Generator) -> None:
-        """Keep a random half of the incumbent, add a random variable, regrow and swap."""
-        assert self.run.best is not None
+        """Keep a random half of a good support, add a random variable, regrow and swap."""
+        if self.stale >= PATIENCE:
+            self.centre, self.height = [], -np.inf
         kept: list[Any] = []
         for view, k in zip(self.pencil.views, self.pencil.k, strict=True):
-            own = [j for j in self.run.best.support.tolist() if j in view and j not in self.forced]
+            own = [j for j in self.centre if j in view and j not in self.forced]
             if room := k - sum(j in view for j in self.forced):
                 count = rng.integers(max(1, min(len(own), (room + 1) // 2)))
                 kept += [*rng.permutation(own)[:count], rng.integers(view.start, view.stop)]

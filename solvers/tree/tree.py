@@ -1,146 +1,180 @@
-"""One search tree: the arrays that the kernels work on, and what Python does with them."""
+"""One thread's hold on a search tree: it loads a part, runs the kernel, and reports."""
 
 import math
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from mio_cca.core import rounding
 from mio_cca.core.pencil import Pencil
 from mio_cca.solvers.compiled import announcing_compilation
-from mio_cca.solvers.recording import Log
-from mio_cca.solvers.tree import incumbents, node
-from mio_cca.solvers.tree.node import Stack
+from mio_cca.solvers.tree import incumbents
+from mio_cca.solvers.tree.kernels import stack as at
+from mio_cca.solvers.tree.kernels.search import search
+from mio_cca.solvers.tree.parts import ROOT, Level, Part
 
 UNLIMITED = 2**62
-LOG_ROWS = 2**15
-
-
-def _stack(size: int, most: int, log_rows: int = 0) -> Stack:
-    """Allocate for `size` variables. A node with room for two has no children."""
-    levels = max(1, most - 1)
-    ends = np.cumsum((size - np.arange(levels)) ** 2)
-    level = np.zeros((levels, 9), np.int64)
-    level[1:, node.OFFSET] = ends[:-1]
-    return Stack(
-        schur=np.empty(ends[-1]),
-        level=level,
-        variable=np.zeros((levels, size), np.int64),
-        child=np.zeros((levels, size), np.int64),
-        state=np.zeros(10, np.int64),
-        log=np.empty((log_rows, 3), np.uint16),
-        factor=np.empty(size * min(size, node.PANEL + node.WORTH_FOLDING)),
-        folded=np.empty((2, max(0, size - node.PANEL) ** 2)),
-        real=np.empty((4, size)),
-        whole=np.empty((2, size), np.uint32),
-    )
+LOG_ROWS = 2**17
 
 
 @cache
 def prepare() -> None:
-    stack = _stack(3, 3)
-    stack.state[node.DEPTH] = -1
+    stack = at.allocate(1, 1, 2, 0)
+    stack.state[at.DEPTH] = -1
     with announcing_compilation():
         incumbents.prepare()
-        node.search(stack, 0.0, 0, 0)
-        stack.level[0, node.TAKEN] = 1
-        node.descend(stack, 0)
-        node.examine(stack, 0, 0.0)
+        search(stack, 0, 0.0, 0, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """What a search reads of a pencil. It is all that a remote worker is sent."""
+
+    A: np.ndarray
+    B: np.ndarray
+    k: tuple[int, ...]
+    view_of: np.ndarray
+    forced: np.ndarray
+    b_diagonal: float
+    magnitude: float
+
+    @classmethod
+    def of(cls, p: Pencil) -> "Matrices":
+        return cls(p.A, p.B, p.k, p.view_of, p.forced, p.b_diagonal, p.magnitude)
+
+
+class Task(NamedTuple):
+    """Show that no support of a part exceeds the threshold, within two budgets."""
+
+    view: int  # The one to branch on first.
+    threshold: float
+    part: Part
+    work: float = math.inf
+    nodes: float = math.inf
+
+
+class Outcome(NamedTuple):
+    rest: Part | None  # What is left of the part.
+    suspect: list[int] | None = None  # The variables on which the last node failed, if it did.
+    nodes: int = 0
+    work: int = 0  # Processor cycles, roughly, and the same on every run.
+    rows: np.ndarray = np.empty((0, 3), np.uint16)  # For a certificate.
+    dominated: bool = False  # Whether a node was settled by dominance.
 
 
 class Tree:
-    """A resumable proof that no support exceeds `threshold`, branching on one view first."""
+    """The arrays for searching with one view first. They are kept from task to task."""
 
-    def __init__(self, pencil: Pencil, view: int, threshold: float, log: Log | None = None) -> None:
-        self.pencil, self.view, self.log = pencil, view, log
-        self.stack = _stack(pencil.size, sum(pencil.k), LOG_ROWS if log else 0)
-        self.state = self.stack.state
-        root = self.stack.level[0]
-        room = pencil.k - np.bincount(pencil.view_of[pencil.forced], minlength=len(pencil.k))
-        is_free = room[pencil.view_of] > 0
-        is_free[pencil.forced] = False
-        first = pencil.view_of == view
-        self.free = np.concatenate([np.flatnonzero(is_free & part) for part in (first, ~first)])
-        root[node.FREE], root[node.FREE_FIRST] = len(self.free), (is_free & first).sum()
-        root[node.ROOM_FIRST], root[node.ROOM_SECOND] = room[view], room.sum() - room[view]
-        self.stack.variable[0, : len(self.free)] = self.free
-        self.state[node.ENTERING] = 1
-        self.raise_threshold(threshold)
+    def __init__(self, matrices: Matrices, view: int, logs: bool = False) -> None:
+        self.matrices, self.view = matrices, view
+        view_of, k = matrices.view_of, matrices.k
+        room = k - np.bincount(view_of[matrices.forced], minlength=len(k))
+        is_free = room[view_of] > 0
+        is_free[matrices.forced] = False
+        first, second = (
+            np.flatnonzero(is_free & part) for part in (view_of == view, view_of != view)
+        )
+        self.stack = stack = at.allocate(len(first), len(second), room.sum(), LOG_ROWS * logs)
+        split, root = at.padded(len(first)), stack.level[0]
+        root[at.SPLIT], root[at.WIDTH] = split, split + at.padded(len(second))
+        root[at.ROOM_FIRST], root[at.ROOM_SECOND] = room[view], room.sum() - room[view]
+        self.places = np.concatenate([np.arange(len(first)), split + np.arange(len(second))])
+        stack.variable[0, self.places] = np.concatenate([first, second])
+        stack.state[at.VIEW], stack.state[at.BORDER] = view, (view_of == 0).sum()
+        self.threshold = math.nan
+        self.part: Part | None = None  # Where the stack stands.
 
-    @property
-    def nodes(self) -> int:
-        return int(self.state[node.NODES])
+    def explore(self, task: Task) -> Outcome:
+        stack, state, known = self.stack, self.stack.state, UNLIMITED
+        if task.threshold != self.threshold or task.part is not self.part:
+            self._load(task)
+            known = 0
+        self.part = None
+        if self.blocked:
+            return Outcome(ROOT, self.matrices.forced.tolist())
+        state[at.NODES] = state[at.WORK] = state[at.LOGGED] = state[at.DOMINATED] = 0
+        nodes, work = min(task.nodes, len(stack.log) or UNLIMITED), min(task.work, UNLIMITED)
+        ending = search(stack, known, self.extra_margin, int(nodes), math.ceil(work))
+        suspect, counts = None, state.tolist()
+        if ending != at.FINISHED:
+            path = stack.level[: counts[at.DEPTH], [at.CHILDREN, at.TAKEN]].tolist()
+            self.part = tuple(
+                Level(tuple(stack.child[depth, :count].tolist()), taken)
+                for depth, (count, taken) in enumerate(path)
+            )
+            if ending == at.VIOLATED:
+                members = [children[taken - 1] for children, taken in self.part]
+                members += [*self.matrices.forced.tolist(), *counts[at.CULPRIT : at.THIRD + 1]]
+                suspect = sorted(set(members))
+        rows, dominated = stack.log[: counts[at.LOGGED]].copy(), bool(counts[at.DOMINATED])
+        return Outcome(self.part, suspect, counts[at.NODES], counts[at.WORK], rows, dominated)
 
-    @property
-    def work(self) -> int:
-        """Multiplications so far, roughly: a measure of time that is the same on every run."""
-        return int(self.state[node.WORK])
+    def dive(self, threshold: float, rng: np.random.Generator) -> tuple[float, int]:
+        """Walk one random path. Return Knuth's estimate of the tree's work, and the walk's."""
+        stack, state = self.stack, self.stack.state
+        self._load(Task(self.view, threshold, ROOT))
+        self.part, estimate, copies, spent = None, 0.0, 1.0, 1
+        for depth in range(0 if self.blocked else len(stack.level)):
+            state[at.NODES] = state[at.WORK] = state[at.LOGGED] = 0
+            search(stack, max(0, depth - 1), self.extra_margin, 1, UNLIMITED)
+            work = int(state[at.WORK])
+            estimate, spent = estimate + copies * work, spent + work
+            if state[at.DEPTH] <= depth:
+                break
+            children = int(stack.level[depth, at.CHILDREN])
+            copies *= children
+            stack.level[depth, [at.CHILDREN, at.TAKEN]] = 1 + int(rng.random() * children)
+        return estimate, spent
 
-    def raise_threshold(self, t: float) -> None:
-        """Rebuild S along the current path. What was pruned stays so, as tB - A grows with t."""
-        pencil, stack = self.pencil, self.stack
-        self.threshold = t
-        if self.log and self.state[node.DOMINATED] and not self.log.overflowed:
-            # Dominance need not last as t grows, and a checker replays every node at the last t.
-            self.log = Log(self.log.most_nodes)
-            self.state[[node.DEPTH, node.ENTERING, node.DOMINATED]] = 0, 1, 0
+    def _load(self, task: Task) -> None:
+        stack = self.stack
+        if task.threshold != self.threshold:
+            self._form_root(task.threshold)
+        for depth, (children, taken) in enumerate(task.part):
+            stack.child[depth, : len(children)] = children
+            stack.level[depth, at.CHILDREN], stack.level[depth, at.TAKEN] = len(children), taken
+        stack.state[at.DEPTH], stack.state[at.ENTERING] = len(task.part), 1
+
+    def _form_root(self, t: float) -> None:
+        matrices, stack, self.threshold = self.matrices, self.stack, math.nan
         # Scaling by a power of two is exact, and keeps the minors' products within range.
-        unit = 2.0 ** -math.frexp(abs(t) * pencil.b_diagonal + pencil.magnitude)[1]
-        self.extra_margin = unit * rounding.margin(pencil, t, pencil.size)
-        is_whole = len(self.free) == pencil.size and not self.view
-        root = stack.schur[: len(self.free) ** 2].reshape(len(self.free), len(self.free))
-        M = rounding.lowered(pencil, t, out=root if is_whole else None)
+        unit = 2.0 ** -math.frexp(abs(t) * matrices.b_diagonal + matrices.magnitude)[1]
+        self.extra_margin = unit * rounding.margin(matrices, t, len(matrices.A))
+        M = rounding.lowered(matrices, t)
         M *= unit
         self.blocked = False  # Whether the forced variables alone fail the test.
-        for j in pencil.forced:
+        for j in matrices.forced:
             self.blocked |= not M[j, j] > 0
             if not self.blocked:
                 column = M[j] / math.sqrt(M[j, j])
                 M -= np.outer(column, column)
-        if not is_whole:
-            root[:] = M.take(self.free, 0).take(self.free, 1)
-        for depth in range(self.state[node.DEPTH]):
-            node.descend(stack, depth)
+        width = stack.level[0, at.WIDTH]
+        order = stack.variable[0, :width]
+        M.take(order, 0).take(order, 1, stack.schur[: width**2].reshape(width, width), "clip")
+        stack.diagonal[0] = at.OUT
+        stack.diagonal[0, self.places] = M.diagonal()[order[self.places]]
+        self.threshold = t
 
-    def advance(self, nodes: float, work: float) -> int:
-        """Search within the two budgets, and return FINISHED, PAUSED or VIOLATED."""
-        if self.blocked:
-            self.state[[node.CULPRIT, node.PARTNER, node.THIRD]] = -1
-            return node.VIOLATED
-        node_stop = int(min(self.nodes + min(nodes, LOG_ROWS if self.log else nodes), UNLIMITED))
-        work_stop = int(min(self.work + work, UNLIMITED))
-        outcome = node.search(self.stack, self.extra_margin, node_stop, work_stop)
-        if self.log:
-            self.log.extend(self.stack.log[: self.state[node.LOGGED]])
-            self.state[node.LOGGED] = 0
-        return outcome
+
+class Trees(dict[int, Tree]):
+    """One thread's tree for each view, made when it is first needed."""
+
+    def __init__(self, matrices: Matrices, logs: bool) -> None:
+        self.matrices, self.logs, self.halted = matrices, logs, False
+
+    def __missing__(self, view: int) -> Tree:
+        self[view] = Tree(self.matrices, view, self.logs)
+        if self.halted:
+            self.halt()
+        return self[view]
+
+    def explore(self, task: Task) -> Outcome:
+        return self[task.view].explore(task)
 
     def halt(self) -> None:
-        """From another thread: make `advance` return at once, even from inside a node."""
-        self.state[node.HALT] = 1
-
-    def suspect(self) -> list[int]:
-        """Return the variables on which the last node failed."""
-        stack, depth = self.stack, self.state[node.DEPTH]
-        members = [
-            stack.variable[d, stack.child[d, stack.level[d, node.TAKEN] - 1]] for d in range(depth)
-        ]
-        failed = self.state[[node.CULPRIT, node.PARTNER, node.THIRD]]
-        members += [*self.pencil.forced, *stack.variable[depth, failed[failed >= 0]]]
-        return [int(j) for j in members]
-
-    def dive(self, rng: np.random.Generator) -> float:
-        """Walk one random path, and return Knuth's unbiased estimate of the whole tree's work."""
-        level = self.stack.level
-        estimate, copies = 0.0, 1.0
-        for depth in range(len(level)):
-            before = self.work
-            node.examine(self.stack, depth, self.extra_margin)
-            estimate += copies * (self.work - before)
-            children = int(level[depth, node.CHILDREN])
-            if not children:
-                break
-            copies *= children
-            level[depth, node.TAKEN] = 1 + int(rng.random() * children)
-            node.descend(self.stack, depth)
-        return estimate
+        """From another thread: make every search return at once, even from inside a node."""
+        self.halted = True
+        for tree in list(self.values()):
+            tree.stack.state[at.HALT] = 1

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import zipfile
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -183,7 +184,7 @@ def mutate(c, rng):
             c["tree"] = np.insert(tree, row, tree[rng.integers(len(tree))], axis=0)
         case 6:
             column = rng.integers(3)
-            tree[row, column] = rng.integers((4, len(c["A"]), 3)[column])
+            tree[row, column] = rng.integers((4, len(c["A"]), 5)[column])
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -218,6 +219,19 @@ def test_the_rule_of_triples_decides_exactly(room):
         verdicts.append(all(np.linalg.eigvalsh(S[np.ix_(s, s)])[0] > 0 for s in supports))
         assert checker.triples_hold(S, first, room) == verdicts[-1]
     assert 20 < sum(verdicts) < 130
+
+
+@pytest.mark.parametrize("room", [1, 2, 3])
+def test_taking_the_other_view_whole_decides_exactly(room):
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(150):
+        noise, scale = np.triu(rng.normal(size=(8, 8)), 1) * 0.27, rng.uniform(0.1, 1, 8)
+        S, limited = (np.eye(8) + noise + noise.T) * np.outer(scale, scale), rng.permutation(8) < 5
+        others = np.flatnonzero(~limited).tolist()
+        supports = [[*some, *others] for some in combinations(np.flatnonzero(limited), room)]
+        verdicts.append(all(np.linalg.eigvalsh(S[np.ix_(s, s)])[0] > 0 for s in supports))
+        assert checker.holds_with_other_whole(S, limited, room, 6) == verdicts[-1]
+    assert 10 < sum(verdicts) < 140
 
 
 def is_exactly_definite(M):

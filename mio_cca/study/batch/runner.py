@@ -12,6 +12,7 @@ from mio_cca.core.inputs import whole_number
 from mio_cca.core.result import Status
 from mio_cca.core.saving import as_path
 from mio_cca.errors import InputError
+from mio_cca.solvers.cluster import connected
 from mio_cca.study.bar import counting
 from mio_cca.study.batch import instances, supervisor
 from mio_cca.study.batch.folder import Folder
@@ -22,7 +23,6 @@ from mio_cca.study.batch.spec import RunSpec
 from mio_cca.study.components import check_sequence
 
 Finished = Iterator[tuple[RunSpec, supervisor.Record]]
-CONNECT_SECONDS = 15
 
 
 def run_study(
@@ -49,7 +49,7 @@ def run_study(
     unfinished = (None, Status.ERROR) if retry else (None,)
     with blaming(str(path)):
         _check_instances(plan, [run for run in plan.runs if folder.status(run.id) in unfinished])
-    with _client(scheduler) as client, folder.claimed():
+    with connected(scheduler) as client, folder.claimed():
         folder.begin(plan.title, plan.runs)
         pending = [run for run in plan.runs if folder.status(run.id) in unfinished]
         finished = _locally(pending, jobs) if client is None else _on_dask(pending, client)
@@ -99,26 +99,6 @@ def _locally(pending: list[RunSpec], jobs: int) -> Finished:
         stop.set()
         pool.shutdown(cancel_futures=True)
         supervisor.close_idle()
-
-
-@contextlib.contextmanager
-def _client(scheduler: Any) -> Iterator[Any]:
-    if scheduler is None or hasattr(scheduler, "submit"):
-        yield scheduler
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A scheduler needs Dask; run `pip install distributed`.") from None
-    try:
-        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {scheduler!r} ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints."
-        ) from None
-    with client:
-        yield client
 
 
 def _on_dask(pending: list[RunSpec], client: Any) -> Finished:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mio_cca as mc
-from mio_cca.solvers.tree import ladder
+from mio_cca.solvers.tree import crew, ladder
 from tests.oracle import cca_case, covariance, hard_problem, random_case, samples, sgep_case
 
 SEEDS = range(12)
@@ -158,7 +158,7 @@ def test_the_first_of_identical_columns_is_chosen():
 
 def test_large_nodes_run_where_they_can_be_halted(monkeypatch):
     case = random_case("cca", 0, size=6, k=3)
-    monkeypatch.setattr(ladder, "LARGE_NODE", 0)
+    monkeypatch.setattr(crew, "LARGE_NODE", 0)
     assert mc.solve(case.problem, heuristic=False).value == pytest.approx(case.optimum)
     assert mc.solve(hard_problem(), time_limit=0.2).status == "time_limit"
 

@@ -65,8 +65,8 @@ def test_ctrl_c_saves_the_certificate(path, monkeypatch):
 
 
 def test_a_size_cap_gives_the_best_certificate_that_fits(path):
-    problem, bounds = hard_problem(20, 4), []
-    for megabytes in (0.033, 0.036, 0.042):
+    problem, bounds = hard_problem(22, 5), []
+    for megabytes in (0.039, 0.042, 0.048):
         result = mc.solve(problem, certificate=path, certificate_mb=megabytes)
         assert result.status == "optimal"
         assert "size cap" in result.notes[0]

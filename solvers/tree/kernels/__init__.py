@@ -1,0 +1,1 @@
+"""The compiled search. Nothing here allocates memory or holds the interpreter's lock."""

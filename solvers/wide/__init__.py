@@ -1,0 +1,1 @@
+"""Exact diagonal CCA on more variables than the dense search can hold."""
