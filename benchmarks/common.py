@@ -3,10 +3,14 @@
 import json
 import os
 import platform
+import resource
+import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import mio_cca as mc
 
@@ -30,3 +34,24 @@ def print_header(*columns: str) -> None:
 
 def print_row(cells: Iterable[object]) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def peak_megabytes() -> float:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def noise(size: int, k: int, signal: float = 0.0) -> mc.Problem:
+    """Two views of 500 normal samples. `signal` is the weight of a factor in k of each."""
+    rng = np.random.default_rng(0)
+    views = rng.normal(size=(2, 500, size))
+    views[:, :, :k] += signal * rng.normal(size=(500, 1))
+    return mc.Problem.cca(*views, k=(k, k))
+
+
+def seconds_or_gap(result: mc.Result) -> str:
+    """The time to a proof or, in italics, the gap at the limit."""
+    if result.status == "optimal":
+        return f"{float(f'{result.seconds:.2g}'):g}"
+    percent = 100 * result.gap
+    return f"*{percent:.2g}%*" if percent < 10 else f"*{percent:,.0f}%*"

@@ -39,6 +39,24 @@ def test_listing_solvers_imports_no_heavy_library():
 
 
 @pytest.mark.parametrize(
+    ("arguments", "unused"),
+    [(["--help"], {"numpy", "numba", "pandas", "scipy"}), (["solve", "x", "y", "-k", "1"], set())],
+)
+def test_a_quick_command_imports_only_what_it_uses(arguments, unused, tmp_path):
+    (tmp_path / "x").write_text("a,b\n1,2\n2,1\n4,4\n3,7\n")
+    (tmp_path / "y").write_text("c,d\n1,5\n3,1\n2,2\n6,3\n")
+    program = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules)); "
+        "from mio_cca.cli.app import main; main()"
+    )
+    command = [sys.executable, "-c", program, *arguments]
+    loaded = subprocess.check_output(command, text=True, cwd=tmp_path).splitlines()[-1].split()
+    unused = unused | {"cvxpy", "distributed", "highspy", "jinja2", "joblib", "matplotlib"}
+    assert "typer" in loaded
+    assert not (unused | {"pooch", "pyomo", "pyscipopt", "sklearn", "scipy.stats"}) & set(loaded)
+
+
+@pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
 )
 def test_the_examples_of_each_page_run(page, tmp_path, monkeypatch):
