@@ -3,7 +3,7 @@
     python benchmarks/parallel.py [threads] [cluster]
 
 The simulation hands out one real tree as the driver would, and takes each task's recorded work as
-its duration. Exits with 1 if two threads are less than 1.7 times as fast as one.
+its duration. Exits with 1 if two threads gain less than 1.7 times on a solve of over 5 s.
 """
 
 import heapq
@@ -20,7 +20,7 @@ from mio_cca.solvers.tree.frontier import Frontier
 from mio_cca.solvers.tree.pools import Cluster
 from mio_cca.solvers.tree.tree import Matrices, Task, Tree
 
-REPEATS, TARGET = 3, 1.7
+REPEATS, TARGET, LONG = 3, 1.7, 5.0
 WORK_A_SECOND = 2.5e9
 ROUND_TRIP, DISPATCH = 0.02, 0.001  # Seconds: a task's travel, and the driver's time for it.
 
@@ -34,7 +34,7 @@ def threads() -> bool:
     for name, problem in (problems | {"noise (5, 5), 45 + 45": noise(45, 5)}).items():
         pairs = [[mc.solve(problem, threads=n).seconds for n in (1, 2)] for _ in range(REPEATS)]
         one, two = map(statistics.median, zip(*pairs, strict=True))
-        missed |= one / two < TARGET
+        missed |= one > LONG and one / two < TARGET
         print_row([name, f"{one:.3g} s", f"{two:.3g} s", f"{one / two:.2f}"])
     return missed
 

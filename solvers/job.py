@@ -100,15 +100,15 @@ class Job:
             run.offer(self.start)
             if self.certifies_start:
                 run.claimed = evaluate(run.pencil, self.start)
-        if run.recorder is not None:
-            run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
-            run.prove(run.recorder.proof.bound, ROOT_BOUND)
-        elif self.solver.gives_bound and not self.solver.bounds_root:
+        if self.solver.gives_bound and not self.solver.bounds_root:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
 
     def _result(self, run: Run, status: Status) -> Result:
         if math.isinf(run.bound):
             self._begin(run)  # Ctrl-C came before the search.
+        if run.recorder is not None and math.isinf(run.recorder.proof.bound):
+            run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
+            run.prove(run.recorder.proof.bound, ROOT_BOUND)
         if math.isinf(run.bound) and self.solver.gives_bound:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
         if run.rules is None:

@@ -32,19 +32,25 @@ class Recorder:
     def __init__(self, problem: Problem, most_nodes: int) -> None:
         self.pencil, self.most_nodes = problem._pencil, most_nodes
         self.proof = Proof.at_root(math.inf)
-        self.overflowed = False  # Whether a tighter tree was too large to keep.
+        self.lost = math.inf  # The tightest bound whose tree was too large to keep.
+
+    @property
+    def overflowed(self) -> bool:
+        return self.lost < self.proof.bound
 
     def begin(self) -> None:
-        """Start from the bound that one factorisation proves, where there is one."""
+        """Take the bound that one factorisation proves, if there is none yet."""
+        if math.isfinite(self.proof.bound):
+            return
         everything = np.arange(self.pencil.size)
         bound = rounding.subset_bound(self.pencil, everything) if self.pencil.magnitude else 0.0
         self.proof = Proof.at_root(bound)
 
     def keep(self, bound: float, log: "Log") -> None:
-        if bound < self.proof.bound:
-            self.overflowed = log.overflowed
-            if not log.overflowed:
-                self.proof = Proof(bound, log.rows())
+        if log.overflowed:
+            self.lost = min(self.lost, bound)
+        elif bound < self.proof.bound:
+            self.proof = Proof(bound, log.rows())
 
 
 class Log:

@@ -9,7 +9,7 @@ from mio_cca.core.options import Limits, parse_settings
 from mio_cca.core.problem import Problem, check_problem
 from mio_cca.core.result import Result
 from mio_cca.core.saving import as_path, check_writable
-from mio_cca.errors import Interrupted
+from mio_cca.errors import InputError, Interrupted
 from mio_cca.solvers.job import Job
 from mio_cca.solvers.recording import DEFAULT_MEGABYTES, most_nodes
 from mio_cca.solvers.registry import DEFAULT, find_solver, options_in
@@ -43,6 +43,9 @@ def solve(
     path = None if certificate is None or isinstance(certificate, bool) else as_path(certificate)
     if path is not None:
         check_writable(path)
+        checkpoint = getattr(job.settings, "checkpoint", None)
+        if checkpoint is not None and as_path(checkpoint).resolve() == path.resolve():
+            raise InputError(f"{path} is named as certificate and as checkpoint. Name two files.")
     if certificate:
         job = replace(job, record=most_nodes(problem, certificate_mb))
     try:

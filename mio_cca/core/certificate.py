@@ -106,8 +106,14 @@ def _about(problem: Problem) -> bytes:
     return json.dumps({**facts, "names": variable_names(problem)}).encode()
 
 
+def _whole(numbers: np.ndarray) -> np.ndarray:
+    """Return Python integers in exactly the same proportions."""
+    fractions, exponents = np.frexp(numbers)
+    digits = np.ldexp(fractions, 53).astype(np.int64)
+    return digits.astype(object) << (exponents - exponents.min()).astype(object)
+
+
 def _value_from_below(problem: Problem, point: Point) -> float:
-    exactly = np.frompyfunc(Fraction, 1, 1)
-    v, (A, B) = exactly(point.weights), map(exactly, problem._pencil.block(point.support))
-    value = (v @ A @ v) / (v @ B @ v)
+    v, pencil = _whole(point.weights), _whole(np.array(problem._pencil.block(point.support)))
+    value = Fraction(*(pencil @ v @ v))
     return float(np.nextafter(float(value), -np.inf)) if float(value) > value else float(value)

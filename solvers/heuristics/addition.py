@@ -12,7 +12,6 @@ def best_addition(
     A: np.ndarray,
     B: np.ndarray,
     values: np.ndarray,
-    basis: np.ndarray,
     a_diagonal: np.ndarray,
     b_diagonal: float,
     allowed: np.ndarray,
@@ -20,17 +19,17 @@ def best_addition(
 ) -> tuple[int, float]:
     """Return the allowed j that lifts the largest eigenvalue most, and that eigenvalue.
 
-    A and B hold the rows of a support S, scaled so that A is about 1. `values` (ascending) and
-    the rows of `basis` are the eigenpairs on S, with u'Bu = 1. In that basis, with j made
-    B-orthogonal to S, the enlarged matrix is an arrow with shaft `values`, border z and tip
-    `tip`. Its largest eigenvalue is the root above values[-1] of
+    `values` (ascending) are the eigenvalues on a support S, scaled so that A is about 1. Row j of
+    A and of B couples variable j to their eigenvectors, which have u'Bu = 1. In that basis, with
+    j made B-orthogonal to S, the enlarged matrix is an arrow with shaft `values`, border z and
+    tip `tip`. Its largest eigenvalue is the root above values[-1] of
 
         f(x) = x - tip - sum(z^2 / (x - values)).
 
     f rises there, so one evaluation shows whether j can win. Returns j = -1 if none beats
     `to_beat`. Writes nothing.
     """
-    size, count = A.shape
+    count, size = A.shape
     top = values[size - 1] if size else -np.inf
     squares = np.empty(size)
     winner = -1
@@ -39,10 +38,7 @@ def best_addition(
             continue
         residual, tip = b_diagonal, a_diagonal[j]
         for i in range(size):
-            a = b = 0.0
-            for s in range(size):
-                a += basis[i, s] * A[s, j]
-                b += basis[i, s] * B[s, j]
+            a, b = A[j, i], B[j, i]
             residual -= b * b
             tip += b * (values[i] * b - 2 * a)
             squares[i] = (a - values[i] * b) ** 2

@@ -20,7 +20,7 @@ GAIN = 1e-12  # The least relative gain that is worth a swap.
 def prepare() -> None:
     square, row = np.ones((1, 1)), np.ones(1)
     with announcing_compilation():
-        best_addition(square, square, row, square, row, 1.0, np.ones(1, bool), 0.0)
+        best_addition(square, square, row, row, 1.0, np.ones(1, bool), 0.0)
 
 
 class LocalSearch:
@@ -98,17 +98,16 @@ class LocalSearch:
     def _add(
         self, members: list[int], A: np.ndarray, B: np.ndarray, allowed: np.ndarray, to_beat: float
     ) -> tuple[int, float]:
-        values, basis = self._eigenpairs(A[:, members], B[:, members])
+        values, vectors = self._eigenpairs(A[:, members], B[:, members])
         b_diagonal = self.pencil.b_diagonal
         if self.run.rules is not None:
             allowed = allowed & self.run.rules.allow_adding(members)
         self.work += 100_000 + len(members) ** 2 * (2 * self.pencil.size + 20 * len(members))
-        return best_addition(
-            A / self.unit, B, values, basis, self.diagonal, b_diagonal, allowed, to_beat
-        )
+        A, B = A.T @ (vectors / self.unit), B.T @ vectors
+        return best_addition(A, B, values, self.diagonal, b_diagonal, allowed, to_beat)
 
     def _eigenpairs(self, A: np.ndarray, B: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(A):
             return np.empty(0), np.empty((0, 0))
         values, vectors, _ = dsygv(A / self.unit, B)
-        return values, np.ascontiguousarray(vectors.T)
+        return values, vectors

@@ -139,7 +139,7 @@ class Checkpoint:
         run.prove(_number(about["bound"]), OUR_SEARCH)
         if recorder:
             recorder.proof = Proof(_number(about["proof"]["bound"]), arrays["proof"])
-            recorder.overflowed = bool(about["proof"]["cut"])
+            recorder.lost = run.bound if about["proof"]["cut"] else math.inf
         self.earlier = {"nodes": int(about["nodes"]), "seconds": float(about["seconds"])}
         run.details |= {f"earlier_{name}": amount for name, amount in self.earlier.items()}
         run.notes.append(

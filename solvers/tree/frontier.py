@@ -34,6 +34,11 @@ class Frontier:
     def left(self) -> list[Part]:
         return [part for _, part in self.waiting] + [task.part for task in self.busy.values()]
 
+    @property
+    def would_restart(self) -> bool:
+        """Dominance need not last as t grows, and a checker replays every node at the last t."""
+        return self.log is not None and not self.log.overflowed and self.dominated_at < math.inf
+
     def take(self, work: float, nodes: float, reserve: int = 0) -> Task:
         """Hand out the highest part, or a piece of it if fewer than `reserve` others wait."""
         self.moving += 1
@@ -65,8 +70,7 @@ class Frontier:
         """What was pruned stays so, as tB - A grows with t."""
         self.moving += 1
         self.threshold = max(self.threshold, t)
-        if self.log and self.dominated_at < self.threshold and not self.log.overflowed:
-            # Dominance need not last as t grows, and a checker replays every node at the last t.
+        if self.log and self.would_restart and self.dominated_at < self.threshold:
             self.log, self.dominated_at = Log(self.log.most_nodes), math.inf
             self.waiting, self.busy = [(0, ROOT)], {}
         self.moving -= 1

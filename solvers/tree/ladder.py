@@ -18,6 +18,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.random import default_rng
 
 from mio_cca.core import rounding
 from mio_cca.core.evaluate import best_smallest_support
@@ -47,7 +48,7 @@ class Ladder:
     def __init__(self, run: Run, client: Any = None, checkpoint: Checkpoint | None = None) -> None:
         self.run, self.pencil, self.checkpoint = run, run.pencil, checkpoint
         self.local = Incumbents(run)
-        self.restart_rng, self.dive_rng = np.random.default_rng(run.limits.seed).spawn(2)
+        self.restart_rng, self.dive_rng = default_rng(run.limits.seed).spawn(2)
         self.given = 0.0  # The work handed out so far, some of which may be under way.
         self.dives: list[float] = []
         self.dived_at: tuple[int, float] | None = None
@@ -73,7 +74,12 @@ class Ladder:
                 self.local.improve(None if run.best is None else run.best.support)
             elif run.best is None:
                 run.offer(best_smallest_support(self.pencil))
+            if self.pencil.magnitude == 0:  # No threshold has a margin to scale.
+                self._prove_root()
             self._take_turns()
+            if run.recorder is not None and run.recorder.overflowed:
+                self.crew.disband()
+                self._fit(run.recorder)
         finally:
             self.crew.disband()
             if self.checkpoint:
@@ -83,8 +89,16 @@ class Ladder:
                 "B is so near singular that rounding keeps the gap from closing further. "
                 "A ridge, such as 1e-6, lets it close."
             )
-        if run.recorder is not None and run.recorder.overflowed:
-            self._fit(run.recorder)
+
+    def _prove_root(self) -> float:
+        """Return the bound that needs no search, and record as much of it as may be claimed."""
+        ceiling, recorder = rounding.root_bound(self.pencil), self.run.recorder
+        if recorder is None:
+            self.run.prove(ceiling, ROOT_BOUND)
+        elif math.isinf(recorder.proof.bound):
+            recorder.begin()
+            self.run.prove(recorder.proof.bound, ROOT_BOUND)
+        return ceiling
 
     def _tree(self, view: int, t: float) -> Frontier:
         recorder = self.run.recorder
@@ -92,16 +106,21 @@ class Ladder:
 
     def _fit(self, recorder: Recorder) -> None:
         """Bisect for the tightest threshold whose tree fits the certificate."""
+        recorder.begin()
         too_tight = self.run.bound
-        for _ in range(FITTING_ROUNDS if math.isfinite(recorder.proof.bound) else 0):
-            tree = self._tree(self.progress.views[0], (too_tight + recorder.proof.bound) / 2)
+        for attempt in range(FITTING_ROUNDS if math.isfinite(recorder.proof.bound) else 0):
+            if not recorder.overflowed:
+                return
+            t = (too_tight + recorder.proof.bound) / 2
+            if self.checkpoint and not attempt:
+                t = too_tight  # The cap may have been raised since an earlier run.
+            tree = self._tree(self.progress.views[0], t)
             assert tree.log is not None
             while not (tree.finished or tree.log.overflowed):
                 if self.crew.alone(tree, math.inf, recorder.most_nodes + 1 - tree.nodes)[1].suspect:
                     break
             if tree.finished and not tree.log.overflowed:
                 recorder.keep(tree.threshold, tree.log)
-                recorder.overflowed = True
             else:
                 too_tight = tree.threshold
 
@@ -136,9 +155,7 @@ class Ladder:
     def _rungs(self) -> Iterator[float]:
         """Work down the ladder for ever, yielding the work given at each short stretch."""
         step, allowance, progress = 0.25, SMALL_TREE / 2, self.progress
-        ceiling = rounding.root_bound(self.pencil)
-        if self.run.recorder is None:
-            self.run.prove(ceiling, ROOT_BOUND)
+        ceiling = self._prove_root()
         while True:
             top = min(self.run.bound, ceiling)
             t = top - step * (top - self.target)
@@ -169,7 +186,8 @@ class Ladder:
     def _advance(self, tree: Frontier, work: float) -> bool:
         """Give a tree that much more work. Return True, with its bound recorded, if it ends."""
         while work > 0 and not (self.done or tree.finished):
-            tree.raise_threshold(self.target)
+            if tree.threshold <= self.run.value or not tree.would_restart:
+                tree.raise_threshold(self.target)
             given = self.crew.advance(tree, work)
             if self.checkpoint:
                 self.checkpoint.save_if_due(self.progress)

@@ -12,7 +12,7 @@ from mio_cca.core.pencil import Pencil
 from mio_cca.solvers.compiled import announcing_compilation
 from mio_cca.solvers.tree import incumbents
 from mio_cca.solvers.tree.kernels import stack as at
-from mio_cca.solvers.tree.kernels.search import search
+from mio_cca.solvers.tree.kernels.search import DOMINANCE_PATIENCE, search
 from mio_cca.solvers.tree.parts import ROOT, Level, Part
 
 UNLIMITED = 2**62
@@ -80,6 +80,8 @@ class Tree:
         split, root = at.padded(len(first)), stack.level[0]
         root[at.SPLIT], root[at.WIDTH] = split, split + at.padded(len(second))
         root[at.ROOM_FIRST], root[at.ROOM_SECOND] = room[view], room.sum() - room[view]
+        if len(first) and len(second):  # Dominance seldom helps here, so it gets few tries.
+            stack.level[:, at.MISSES] = DOMINANCE_PATIENCE - 4
         self.places = np.concatenate([np.arange(len(first)), split + np.arange(len(second))])
         stack.variable[0, self.places] = np.concatenate([first, second])
         stack.state[at.VIEW], stack.state[at.BORDER] = view, (view_of == 0).sum()

@@ -97,6 +97,8 @@ class WideSearch:
                         stack.append(child)
         if not run.closed:
             run.prove(self.target, OUR_SEARCH)
+        if not run.closed:
+            run.notes.append("Rounding keeps the gap from closing further. Allow a wider gap.")
 
     def _children(self, node: Node) -> list[Node]:
         _, chosen, rows, columns, fixed = node
@@ -105,7 +107,10 @@ class WideSearch:
         elif len(rows):
             without = node._replace(rows=rows[1:])
             halves = [without, without._replace(chosen=np.append(chosen, rows[0]))]
-        elif len(columns) > max(DENSE_COLUMNS, self.k_columns):
+        elif len(columns) == self.k_columns:
+            self._evaluate(chosen, columns)
+            halves = []
+        elif len(columns) > DENSE_COLUMNS:
             halves = [
                 node._replace(columns=np.delete(columns, fixed)),
                 node._replace(fixed=fixed + 1),
@@ -160,6 +165,15 @@ class WideSearch:
             sums.append(row_sums(self.R, self.of_rows, rows[start : start + step], *shared))
         return np.concatenate(sums)
 
+    def _evaluate(self, rows: np.ndarray, columns: np.ndarray) -> None:
+        """Settle one support. An offer lifts the target above it."""
+        value = np.linalg.norm(self.R[np.ix_(rows, columns)], 2) / self.pencil.b_diagonal
+        if value + rounding.margin(self.pencil, value) > self.target:
+            self._offer(rows, columns)
+
+    def _offer(self, rows: np.ndarray, columns: np.ndarray) -> None:
+        self.run.offer(np.r_[self.row_view.start + rows, self.column_view.start + columns])
+
     def _settle(self, node: Node) -> None:
         """Hand what is left of a node to the dense search."""
         run, pencil = self.run, self.pencil
@@ -208,7 +222,7 @@ class WideSearch:
                 break
             left, value = vectors[:, 0], values[0]
         if always_offer or value / self.pencil.b_diagonal > self.run.value:
-            self.run.offer(np.r_[self.row_view.start + rows, self.column_view.start + columns])
+            self._offer(rows, columns)
 
 
 def _reaching(sums: np.ndarray, count: int, needed: float) -> tuple[float, np.ndarray]:

@@ -1,6 +1,7 @@
 """Diagonal CCA by the wide search, and the baselines on as many variables."""
 
 import tracemalloc
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -70,6 +71,14 @@ def test_twenty_thousand_variables_need_no_square_matrix(solver):
     assert [part.tolist() for part in result.support] == support
     assert (result.status == "optimal") == (solver == "eigen-bnb")
     assert peak < 8 * 20_000**2 / 8
+
+
+def test_a_view_without_sparsity_needs_no_tree():
+    X, Y, _ = planted(8, 1200)
+    R = np.corrcoef(X.T, Y.T)[:8, 8:]
+    best = max(np.linalg.norm(R[list(rows)], 2) for rows in combinations(range(8), 4))
+    result = mc.solve(mc.Problem.diagonal_cca(X, Y, (4, 1200)), gap=1e-6)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best))
 
 
 def test_what_it_cannot_do_is_refused_with_a_remedy(tmp_path, monkeypatch):

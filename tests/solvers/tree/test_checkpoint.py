@@ -151,3 +151,17 @@ def test_the_command_line_resumes(path):
     first, second = (json.loads(run.stdout) for run in runs)
     assert (first["status"], second["status"]) == ("node_limit", "optimal")
     assert second["details"]["earlier_nodes"] == 1
+
+
+def test_a_wider_gap_keeps_a_recorded_tree(path):
+    shutil.copy(SAMPLE, path)
+    mc.solve(exact_problem(), checkpoint=path, certificate=True, gap=1e-4, node_limit=1)
+    assert json.loads(np.load(path)["about"].tobytes())["trees"][0]["logged"] == 9
+
+
+def test_a_raised_cap_completes_the_certificate(path):
+    problem, options = hard_problem(22, 5), {"checkpoint": path, "certificate": True}
+    capped = mc.solve(problem, certificate_mb=0.04, **options)
+    assert capped.certificate.bound > mc.solve(problem, **options).certificate.bound == capped.bound
+    with pytest.raises(mc.InputError, match="two files"):
+        mc.solve(problem, checkpoint=path, certificate=path)

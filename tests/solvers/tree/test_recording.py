@@ -38,7 +38,7 @@ def test_singular_problems_are_certified_with_their_floor_ridge(seed, path):
 
 @pytest.mark.parametrize("A", [np.zeros((3, 3)), -np.eye(3), np.diag([0.0, -1, -2]), [[1e-140]]])
 def test_zero_negative_and_tiny_optima(A, path):
-    mc.solve(mc.Problem.sgep(A, k=min(2, len(A))), certificate=path)
+    assert not mc.solve(mc.Problem.sgep(A, k=min(2, len(A))), certificate=path).notes
     assert mc.verify(path).value == np.diag(A).max()
 
 
