@@ -15,7 +15,7 @@ import mio_cca as mc
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("ks", nargs="*", type=int, default=[20, 30, 40, 45, 50, 55])
+    parser.add_argument("ks", nargs="*", type=int, default=[20, 30, 37, 38, 39])
     parser.add_argument("--time-limit", type=float, default=600)
     arguments, missed = parser.parse_args(), False
     print_header("k", "value", "gap", "nodes", "seconds", "peak so far", "stepwise", "swap")

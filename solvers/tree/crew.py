@@ -18,11 +18,14 @@ T = TypeVar("T")
 SLICE = 40e6  # The most work on the calling thread between two looks at the limits.
 LARGE_NODE = 700  # With more variables, a single node may outlast a slice.
 TASKS_EACH = 16  # A task is that many times smaller than a worker's share of the work so far.
+CROWD = 128  # With more slots, tasks lengthen so that one caller can keep them all filled.
 
 
-def task_work(pool: Pool, slots: int, done: float) -> float:
+def task_work(pool: Pool, slots: int, done: float, wanted: float = math.inf) -> float:
     """Tasks grow with their tree: short ones spread it quickly, and long ones waste less."""
-    return min(pool.longest, max(pool.shortest, done / (TASKS_EACH * slots)))
+    crowd = max(1.0, slots / CROWD)
+    share = min(wanted, done / (TASKS_EACH * slots), crowd * pool.longest)
+    return max(crowd * pool.shortest, share)
 
 
 class Crew:
@@ -51,7 +54,7 @@ class Crew:
     @property
     def stride(self) -> float:
         """The most work that one call of `advance` gives."""
-        return self.pool.longest if self.pool else SLICE
+        return task_work(self.pool, self.size, math.inf) if self.pool else SLICE
 
     def advance(self, frontier: Frontier, work: float) -> float:
         """Do or start about that much work. Return how much, or 0 if there was none to give."""
@@ -68,11 +71,7 @@ class Crew:
             self.report(frontier, task, outcome)
             return max(1, outcome.work)
         self.run.check_nodes()
-        work = max(
-            min(work, task_work(self.pool, slots, frontier.work)),
-            self.pool.shortest,
-            10 * self.loading,
-        )
+        work = max(task_work(self.pool, slots, frontier.work, work), 10 * self.loading)
         share = math.ceil(nodes / slots) if math.isfinite(nodes) else nodes
         task = frontier.take(work, share, reserve=slots)
         future = self.pool.submit(task)
