@@ -2,8 +2,8 @@
 
     python benchmarks/certificates.py
 
-Exits with 1 if recording adds over 25%, or checking takes over 30 times the solve. Writing the
-file safely takes a fixed millisecond or two, and is shown apart.
+Exits with 1 if recording adds over 25%, or checking takes over 30 times the solve. Recording
+includes writing the file; the cost without that is shown too.
 """
 
 import sys
@@ -45,7 +45,7 @@ def main(path: Path) -> int:
             partial(mc.solve, problem, certificate=path),
             partial(mc.verify, path),
         )
-        missed |= recorded > 1.25 * plain or checked > 30 * plain
+        missed |= written > 1.25 * plain or checked > 30 * plain
         size = f"{mc.verify(path).nodes:,}", f"{path.stat().st_size / 1e6:.2f} MB"
         added = [f"{seconds / plain - 1:.0%}" for seconds in (recorded, written)]
         print_row([label("music", k), *size, f"{plain:.3g} s", *added, f"{checked / plain:.1f}"])
