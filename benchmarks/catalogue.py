@@ -8,9 +8,10 @@ Exits with 1 if an instance with a proved optimum is not solved to that value.
 import argparse
 import sys
 
-from common import OPTIMA, label, load, peak_megabytes, print_header, print_row
+from common import OPTIMA, label, load, print_header, print_row
 
 import mio_cca as mc
+from mio_cca.study.batch.environment import peak_megabytes
 
 
 def main() -> int:

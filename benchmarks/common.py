@@ -3,8 +3,6 @@
 import json
 import os
 import platform
-import resource
-import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -36,11 +34,6 @@ def print_row(cells: Iterable[object]) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
 def noise(size: int, k: int, signal: float = 0.0) -> mc.Problem:
     """Two views of 500 normal samples. `signal` is the weight of a factor in k of each."""
     rng = np.random.default_rng(0)
@@ -53,5 +46,9 @@ def seconds_or_gap(result: mc.Result) -> str:
     """The time to a proof or, in italics, the gap at the limit."""
     if result.status == "optimal":
         return f"{float(f'{result.seconds:.2g}'):g}"
-    percent = 100 * result.gap
+    return open_gap(result.gap)
+
+
+def open_gap(gap: float) -> str:
+    percent = 100 * gap
     return f"*{percent:.2g}%*" if percent < 10 else f"*{percent:,.0f}%*"

@@ -11,7 +11,7 @@ import json
 import subprocess
 import sys
 
-from common import label, load, print_header, print_row
+from common import label, load, open_gap, print_header, print_row
 
 import mio_cca as mc
 
@@ -29,8 +29,7 @@ def cell(result: mc.Result) -> str:
     raw = result.details["raw_bound"]
     if raw is None or result.value is None:
         return "no bound"
-    percent = 100 * (raw / result.value - 1)
-    return f"*{percent:.2g}%*" if percent < 10 else f"*{percent:,.0f}%*"
+    return open_gap(raw / result.value - 1)
 
 
 def main() -> None:

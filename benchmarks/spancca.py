@@ -6,7 +6,6 @@ Exits with 1 unless it is 3 times faster than the loop, reaches PMD's objective 
 sparsity, and stays under 1 GB.
 """
 
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -19,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 import mio_cca as mc
 from mio_cca.data.catalogue import load_views
+from mio_cca.study.batch.environment import peak_megabytes
 
 RANK, ROUNDS = 3, 10_000
 
@@ -58,8 +58,7 @@ def main() -> int:
         missed |= fit.objective_ < theirs or slow < 3 * ours
         values = (f"{value:.2f}" for value in (theirs, fit.objective_, looped))
         print_row([penalty, f"{k[0]:,} + {k[1]:,}", *values, f"{ours:.2f}", f"{slow / ours:.1f}"])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak /= 2**20 if sys.platform == "darwin" else 2**10
+    peak = peak_megabytes()
     print(f"\nPeak memory: {peak:.0f} MB\n")
     print_header("samples x variables, against 38", "seconds", "microseconds a variable")
     rng = np.random.default_rng(0)

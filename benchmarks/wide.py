@@ -8,9 +8,10 @@ Stops after the first k that is not proved. Exits with 1 if k = 20 is not proved
 import argparse
 import sys
 
-from common import load, peak_megabytes, print_header, print_row
+from common import load, print_header, print_row
 
 import mio_cca as mc
+from mio_cca.study.batch.environment import peak_megabytes
 
 
 def main() -> int:

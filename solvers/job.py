@@ -106,9 +106,7 @@ class Job:
     def _result(self, run: Run, status: Status) -> Result:
         if math.isinf(run.bound):
             self._begin(run)  # Ctrl-C came before the search.
-        if run.recorder is not None and math.isinf(run.recorder.proof.bound):
-            run.recorder.begin()  # The cruder root bounds have no proof that a checker replays.
-            run.prove(run.recorder.proof.bound, ROOT_BOUND)
+        run._begin_proof(ROOT_BOUND)  # The cruder root bounds have no proof that a checker replays.
         if math.isinf(run.bound) and self.solver.gives_bound:
             run.prove(rounding.root_bound(run.pencil), ROOT_BOUND)
         if run.rules is None:

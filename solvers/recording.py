@@ -39,9 +39,7 @@ class Recorder:
         return self.lost < self.proof.bound
 
     def begin(self) -> None:
-        """Take the bound that one factorisation proves, if there is none yet."""
-        if math.isfinite(self.proof.bound):
-            return
+        """Start from the bound that one factorisation proves, where there is one."""
         everything = np.arange(self.pencil.size)
         bound = rounding.subset_bound(self.pencil, everything) if self.pencil.magnitude else 0.0
         self.proof = Proof.at_root(bound)

@@ -158,6 +158,12 @@ class Run:
         if self.bound != before:
             self._record()
 
+    def _begin_proof(self, source: str) -> None:
+        """Give a recorder that has no proof the one that needs no search, and claim its bound."""
+        if self.recorder is not None and math.isinf(self.recorder.proof.bound):
+            self.recorder.begin()
+            self.prove(self.recorder.proof.bound, source)
+
     def _settle_bound(self) -> None:
         """Withdraw each claim that the incumbent beats, and take the best of the others."""
         slack = max(0.0, self.rounded_value - self.value) if self.best else 0.0

@@ -6,7 +6,7 @@ import time
 import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -92,9 +92,8 @@ class Checkpoint:
             self._refuse(f"cannot be read ({error.strerror})", "Check its permissions")
         except (ValueError, LookupError, TypeError, EOFError, MemoryError, zipfile.BadZipFile):
             self._refuse("is damaged, or is not a checkpoint", "Restore it from a copy")
-        return None
 
-    def _refuse(self, cause: str, remedy: str) -> None:
+    def _refuse(self, cause: str, remedy: str) -> NoReturn:
         raise InputError(
             f"The checkpoint {self.path} {cause}. {remedy}, or name a new file to start afresh."
         )

@@ -92,12 +92,10 @@ class Ladder:
 
     def _prove_root(self) -> float:
         """Return the bound that needs no search, and record as much of it as may be claimed."""
-        ceiling, recorder = rounding.root_bound(self.pencil), self.run.recorder
-        if recorder is None:
+        ceiling = rounding.root_bound(self.pencil)
+        if self.run.recorder is None:
             self.run.prove(ceiling, ROOT_BOUND)
-        elif math.isinf(recorder.proof.bound):
-            recorder.begin()
-            self.run.prove(recorder.proof.bound, ROOT_BOUND)
+        self.run._begin_proof(ROOT_BOUND)
         return ceiling
 
     def _tree(self, view: int, t: float) -> Frontier:
@@ -106,7 +104,7 @@ class Ladder:
 
     def _fit(self, recorder: Recorder) -> None:
         """Bisect for the tightest threshold whose tree fits the certificate."""
-        recorder.begin()
+        self.run._begin_proof(ROOT_BOUND)
         too_tight = self.run.bound
         for attempt in range(FITTING_ROUNDS if math.isfinite(recorder.proof.bound) else 0):
             if not recorder.overflowed:

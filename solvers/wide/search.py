@@ -175,14 +175,13 @@ class WideSearch:
         self.run.offer(np.r_[self.row_view.start + rows, self.column_view.start + columns])
 
     def _settle(self, node: Node) -> None:
-        """Hand what is left of a node to the dense search."""
-        run, pencil = self.run, self.pencil
-        rows = np.concatenate([node.chosen, node.rows])
+        """Hand the columns of a node whose rows are all chosen to the dense search."""
+        run, pencil, rows = self.run, self.pencil, node.chosen
         size, split = len(rows) + len(node.columns), len(rows)
         A = np.zeros((size, size))
         A[:split, split:] = self.R[np.ix_(rows, node.columns)]
         A[split:, :split] = A[:split, split:].T
-        forced = np.concatenate([np.arange(len(node.chosen)), split + np.arange(node.fixed)])
+        forced = np.arange(split + node.fixed)
         k, view_of = (self.k_rows, self.k_columns), (np.arange(size) >= split).astype(int)
         B = pencil.b_diagonal * np.eye(size)
         tree = Tree(Matrices(A, B, k, view_of, forced, pencil.b_diagonal, pencil.magnitude), 0)

@@ -18,7 +18,7 @@ from mio_cca.solvers.tree.kernels.lanes import (
     spread,
     store,
     tagged,
-)  # fmt: skip
+)
 from mio_cca.solvers.tree.kernels.linking import inner
 from mio_cca.solvers.tree.kernels.stack import HALT, OUT, WORK, Matrix, Scratch
 

@@ -61,7 +61,7 @@ from mio_cca.solvers.tree.kernels.stack import (
     Matrix,
     Scratch,
     Stack,
-)  # fmt: skip
+)
 
 NODE_OVERHEAD = 200  # The fixed cost of a node. WORK counts processor cycles, roughly.
 DOMINANCE_PATIENCE = 64  # After so many misses at a level, try the rule only once in as many.
