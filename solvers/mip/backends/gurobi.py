@@ -49,7 +49,11 @@ class Gurobi(Backend):
         try:
             run.supervise(lambda: model.optimize(callback), model.terminate)
         except GurobiError as error:
-            raise SolverError(f"Gurobi stopped: {error}. The same model runs on SCIP.") from error
+            too_large = error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED  # Its message can be empty.
+            cause = str(error) or (
+                "the licence limits a model's size" if too_large else repr(error)
+            )
+            raise SolverError(f"Gurobi stopped: {cause}. The same model runs on SCIP.") from error
         ending = ENDINGS.get(model.Status, Ending.FAILED)
         if ending is Ending.CANCELLED and run.seconds_left > 0 and not run.closed:
             run.interrupted = True  # Gurobi caught Ctrl-C itself.
